@@ -1,0 +1,83 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+/// Calibration and clock synchronization in sensor networks: simulate, or replay a log.
+#[derive(Parser)]
+#[command(name = "motewise", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+const EXAMPLES: &str = "Examples:
+  motewise list clocks
+  motewise run clocks --set nodes=50 --seed 7
+  motewise replay overnight/*.csv --set reference=3 --json
+
+Exit status: 0 on success, 1 on input that cannot be used, 2 on wrong usage.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the labs and their presets, or one lab's settings
+    List { lab: Option<String> },
+    /// Simulate a network and run a lab's estimators on it
+    Run {
+        lab: String,
+        /// Start from a preset's settings
+        #[arg(long, value_name = "NAME")]
+        preset: Option<String>,
+        /// Save the simulated observations as a log
+        #[arg(long, value_name = "FILE")]
+        trace_out: Option<PathBuf>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Run a lab's estimators on recorded logs
+    Replay {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The lab to use, where the files do not show it
+        #[arg(long)]
+        lab: Option<String>,
+        /// How to read the files, as saved from the page's import dialog
+        #[arg(long, value_name = "FILE")]
+        mapping: Option<PathBuf>,
+        #[command(flatten)]
+        common: Common,
+    },
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// The seed of every random choice [default: 1]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<String>,
+    /// Change a setting; `motewise list LAB` shows them
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub settings: Vec<(String, String)>,
+    /// Print the results as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Save each panel of the last step as SVG
+    #[arg(long, value_name = "DIR")]
+    pub figures: Option<PathBuf>,
+    /// Save the run's tables, such as coefficients, as CSV
+    #[arg(long, value_name = "DIR")]
+    pub tables: Option<PathBuf>,
+}
+
+impl Common {
+    /// The seed and the settings, as the keys of a link.
+    pub fn pairs(&self) -> Vec<(String, String)> {
+        let seed = self.seed.iter().map(|seed| ("seed".into(), seed.clone()));
+        seed.chain(self.settings.iter().cloned()).collect()
+    }
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok((key.trim().into(), value.into()))
+}

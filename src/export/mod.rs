@@ -1,0 +1,5 @@
+//! Files for people to keep.
+
+mod sheet;
+
+pub use sheet::{Cell, Sheet};

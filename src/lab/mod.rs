@@ -1,0 +1,135 @@
+//! The labs, and what they share: settings, links, the timeline and results.
+//!
+//! A lab is a [`Lab`] value in [`LABS`] and an implementation of [`Run`]. The page, the command
+//! line and the reference docs are driven by those two alone.
+
+mod history;
+mod results;
+mod route;
+mod run;
+mod session;
+mod setting;
+mod settings;
+mod timeline;
+mod tour;
+
+#[cfg(lab = "clocks")]
+pub mod clocks;
+#[cfg(lab = "ranging")]
+pub mod ranging;
+#[cfg(lab = "sensors")]
+pub mod sensors;
+#[cfg(lab = "tdma")]
+pub mod tdma;
+#[cfg(lab = "twoway")]
+pub mod twoway;
+
+use serde::Serialize;
+
+pub use history::History;
+pub use results::{Estimate, Fields, Outcome, Results, fields};
+pub use route::{Intervention, Route};
+pub use run::{Download, Fork, Goal, Progress, Run, Setup, View};
+pub use session::Session;
+pub use setting::{Choice, Effect, Kind, Scope, Setting, Value};
+pub use settings::Settings;
+pub use tour::{TourStep, fill_in};
+
+use crate::trace::Log;
+
+/// Every lab, in the order of the page's tabs.
+pub const LABS: &[&Lab] = &[
+    #[cfg(lab = "clocks")]
+    &clocks::LAB,
+    #[cfg(lab = "sensors")]
+    &sensors::LAB,
+    #[cfg(lab = "ranging")]
+    &ranging::LAB,
+    #[cfg(lab = "twoway")]
+    &twoway::LAB,
+    #[cfg(lab = "tdma")]
+    &tdma::LAB,
+];
+
+/// Everything about a lab that does not depend on a run.
+#[derive(Debug, Serialize)]
+pub struct Lab {
+    /// Its name in links and on the command line.
+    pub name: &'static str,
+    /// Its name on a tab.
+    pub title: &'static str,
+    /// The question that it answers.
+    pub question: &'static str,
+    /// The authors and title of its paper.
+    pub paper: &'static str,
+    pub settings: &'static [Setting],
+    /// The lab's tab opens the first. With no preset, a run takes the table's defaults.
+    pub presets: &'static [Preset],
+    /// The verbs of its interventions, each with the number of nodes that it takes.
+    pub verbs: &'static [(&'static str, usize)],
+    pub tour: &'static [TourStep],
+    pub sample: Sample,
+    #[serde(skip)]
+    pub simulate: fn(&Setup) -> Started,
+    #[serde(skip)]
+    pub replay: fn(&Setup, &Log) -> Started,
+}
+
+/// A run at step 0, or the reason why there is none.
+pub type Started = Result<Box<dyn Run>, LabError>;
+
+/// A named set of settings.
+#[derive(Debug, Serialize)]
+pub struct Preset {
+    pub name: &'static str,
+    pub title: &'static str,
+    /// What to watch for, in one sentence.
+    pub summary: &'static str,
+    /// The settings that differ from their defaults, as key and value.
+    pub settings: &'static [(&'static str, &'static str)],
+}
+
+/// The log that is one click away in the page.
+#[derive(Debug, Serialize)]
+pub struct Sample {
+    pub title: &'static str,
+    pub source: SampleSource,
+    /// The settings to replay it with.
+    pub settings: &'static [(&'static str, &'static str)],
+}
+
+#[derive(Debug, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum SampleSource {
+    /// The trace that this preset writes.
+    Simulated { preset: &'static str },
+    /// A file that ships with the page.
+    Recorded { file: &'static str, credit: &'static str },
+}
+
+/// Why a run cannot start or go on, as a sentence that names the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum LabError {
+    /// The request itself is wrong: a lab, preset, setting or value that does not exist.
+    #[error("{0}")]
+    Usage(String),
+    /// The request is well formed, but the data or the mathematics cannot meet it.
+    #[error("{0}")]
+    Unusable(String),
+}
+
+impl LabError {
+    /// Wraps an estimator's error, as in `.map_err(LabError::unusable)`.
+    pub fn unusable(cause: impl ToString) -> Self {
+        Self::Unusable(cause.to_string())
+    }
+}
+
+/// The lab called `name`.
+pub fn find(name: &str) -> Result<&'static Lab, LabError> {
+    LABS.iter().copied().find(|lab| lab.name == name).ok_or_else(|| {
+        let names: Vec<_> = LABS.iter().map(|lab| lab.name).collect();
+        let names = crate::format::list(&names, names.len());
+        LabError::Usage(format!("There is no lab `{name}`. The labs are {names}."))
+    })
+}

@@ -1,0 +1,114 @@
+//! The checked value of every setting of one run.
+
+use super::setting::{Effect, Setting, Value};
+use crate::format;
+
+/// A value for each row of a lab's table.
+///
+/// The getters panic on a key that the table lacks or declares as another kind: that is a bug in
+/// the lab, which no input can cause.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    table: &'static [Setting],
+    values: Vec<Value>,
+}
+
+impl Settings {
+    pub fn defaults(table: &'static [Setting]) -> Self {
+        let default = |row: &Setting| row.parse(row.default).expect("defaults are valid");
+        Self { table, values: table.iter().map(default).collect() }
+    }
+
+    /// Sets `key` from what the user typed, or says what is wrong with that.
+    pub fn set(&mut self, key: &str, text: &str) -> Result<(), String> {
+        let Some(index) = self.index(key) else {
+            let keys: Vec<_> = self.table.iter().map(|row| row.key).collect();
+            let keys = format::list(&keys, keys.len());
+            return Err(format!("There is no setting `{key}`. This lab has {keys}."));
+        };
+        self.values[index] = self.table[index].parse(text)?;
+        Ok(())
+    }
+
+    /// Each row with its value.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static Setting, &Value)> {
+        self.table.iter().zip(&self.values)
+    }
+
+    /// The rows whose value differs from the one in `other`.
+    pub fn changes<'a>(
+        &'a self,
+        other: &'a Self,
+    ) -> impl Iterator<Item = (&'a Setting, &'a Value)> {
+        self.iter().zip(&other.values).filter(|((_, new), old)| new != old).map(|(row, _)| row)
+    }
+
+    /// The most that a change from `other` to these settings makes stale.
+    pub fn effect_of_change(&self, other: &Self) -> Effect {
+        self.changes(other).map(|(row, _)| row.effect).max().unwrap_or(Effect::View)
+    }
+
+    pub fn integer(&self, key: &str) -> usize {
+        self.auto_integer(key).unwrap_or_else(|| panic!("`{key}` can be auto"))
+    }
+
+    /// `None` for "auto".
+    pub fn auto_integer(&self, key: &str) -> Option<usize> {
+        match self.value(key) {
+            Value::Integer(integer) => Some(*integer),
+            Value::Auto => None,
+            _ => panic!("`{key}` is not an integer"),
+        }
+    }
+
+    pub fn number(&self, key: &str) -> f64 {
+        self.auto_number(key).unwrap_or_else(|| panic!("`{key}` can be auto"))
+    }
+
+    /// `None` for "auto".
+    pub fn auto_number(&self, key: &str) -> Option<f64> {
+        match self.value(key) {
+            Value::Number(number) => Some(*number),
+            Value::Auto => None,
+            _ => panic!("`{key}` is not a number"),
+        }
+    }
+
+    pub fn flag(&self, key: &str) -> bool {
+        match self.value(key) {
+            Value::Flag(flag) => *flag,
+            _ => panic!("`{key}` is not a flag"),
+        }
+    }
+
+    /// A choice or a text; empty for "auto".
+    pub fn text(&self, key: &str) -> &str {
+        match self.value(key) {
+            Value::Text(text) => text,
+            Value::Auto => "",
+            _ => panic!("`{key}` is not a text"),
+        }
+    }
+
+    /// A subset or a list; empty for "auto".
+    pub fn list(&self, key: &str) -> &[String] {
+        match self.value(key) {
+            Value::List(items) => items,
+            Value::Auto => &[],
+            _ => panic!("`{key}` is not a list"),
+        }
+    }
+
+    /// Whether a subset or a list holds `item`.
+    pub fn includes(&self, key: &str, item: &str) -> bool {
+        self.list(key).iter().any(|listed| listed == item)
+    }
+
+    fn index(&self, key: &str) -> Option<usize> {
+        self.table.iter().position(|row| row.key == key)
+    }
+
+    fn value(&self, key: &str) -> &Value {
+        &self.values[self.index(key).unwrap_or_else(|| panic!("no setting `{key}`"))]
+    }
+}

@@ -1,0 +1,17 @@
+//! The `tdma` lab.
+
+use super::{Lab, LabError, Sample, SampleSource};
+
+pub const LAB: Lab = Lab {
+    name: "tdma",
+    title: "Tdma",
+    question: "",
+    paper: "",
+    settings: &[],
+    presets: &[],
+    verbs: &[],
+    tour: &[],
+    sample: Sample { title: "", source: SampleSource::Simulated { preset: "" }, settings: &[] },
+    simulate: |_| Err(LabError::unusable("This lab has no simulator.")),
+    replay: |_, _| Err(LabError::unusable("This lab replays no logs.")),
+};

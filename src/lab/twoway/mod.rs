@@ -1,0 +1,17 @@
+//! The `twoway` lab.
+
+use super::{Lab, LabError, Sample, SampleSource};
+
+pub const LAB: Lab = Lab {
+    name: "twoway",
+    title: "Twoway",
+    question: "",
+    paper: "",
+    settings: &[],
+    presets: &[],
+    verbs: &[],
+    tour: &[],
+    sample: Sample { title: "", source: SampleSource::Simulated { preset: "" }, settings: &[] },
+    simulate: |_| Err(LabError::unusable("This lab has no simulator.")),
+    replay: |_, _| Err(LabError::unusable("This lab replays no logs.")),
+};

@@ -1,0 +1,13 @@
+//! What a network reports: the records that simulators and logs both produce.
+
+mod node;
+mod time;
+
+pub mod clocks;
+pub mod ranging;
+pub mod sensors;
+pub mod tdma;
+pub mod twoway;
+
+pub use node::{Nodes, natural_order};
+pub use time::Timestamp;

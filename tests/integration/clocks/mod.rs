@@ -1,0 +1,1 @@
+//! The `clocks` lab, through its settings and results.

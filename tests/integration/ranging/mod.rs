@@ -1,0 +1,1 @@
+//! The `ranging` lab, through its settings and results.

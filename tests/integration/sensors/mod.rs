@@ -1,0 +1,1 @@
+//! The `sensors` lab, through its settings and results.

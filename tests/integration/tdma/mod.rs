@@ -1,0 +1,1 @@
+//! The `tdma` lab, through its settings and results.

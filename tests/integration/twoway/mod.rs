@@ -1,0 +1,1 @@
+//! The `twoway` lab, through its settings and results.
