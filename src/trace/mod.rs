@@ -91,3 +91,8 @@ pub fn import(
 ) -> Result<Log, ImportError> {
     Err(ImportError("No log format is known.".into()))
 }
+
+/// A file's name without its extension.
+pub fn stem(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}

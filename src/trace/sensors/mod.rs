@@ -1,5 +1,5 @@
 //! Log formats of the `sensors` lab.
 
-/// What a log holds for this lab.
-#[derive(Clone, Debug, Default)]
-pub struct SensorLog {}
+mod log;
+
+pub use log::{Axis, SensorLog, Series};

@@ -1,0 +1,58 @@
+//! What a set of sensor logs holds, before any alignment.
+
+use crate::observation::Timestamp;
+
+/// One signal of every sensor in the files.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SensorLog {
+    /// In the natural order of their ids, which are distinct. Each has at least one reading.
+    pub sensors: Vec<Series>,
+    pub axis: Axis,
+    /// The signal that was read: one of `signals`.
+    pub signal: String,
+    /// What the `signal` setting can choose from.
+    pub signals: Vec<String>,
+    /// The signal's unit, or nothing if no file states it.
+    pub unit: String,
+}
+
+/// What the times of a log mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Axis {
+    /// Dates, from the Unix epoch. Times without a zone count as UTC.
+    Calendar,
+    /// Time from an origin that the files do not give.
+    #[default]
+    Elapsed,
+    /// The files have no times: sample number n stands at n seconds.
+    Samples,
+}
+
+/// The readings of one sensor.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Series {
+    pub id: String,
+    /// Strictly increasing. They may be uneven, and a few may lie years from the rest.
+    pub times: Vec<Timestamp>,
+    /// One finite reading for each time, sentinels such as −127 included.
+    pub values: Vec<f64>,
+    /// The names of the files that it came from.
+    pub files: Vec<String>,
+    /// The header of the column that it came from.
+    pub column: String,
+    /// Its place, if a positions file gave one.
+    pub position: Option<[f64; 2]>,
+}
+
+impl SensorLog {
+    /// The sensor that a user means by `name`: its id, or else the column or the file that it
+    /// alone came from.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        let is_file = |file: &String| file == name || crate::trace::stem(file) == name;
+        let alias = |series: &Series| series.column == name || series.files.iter().any(is_file);
+        self.sensors.iter().position(|series| series.id == name).or_else(|| {
+            let mut matches = self.sensors.iter().enumerate().filter(|(_, series)| alias(series));
+            matches.next().filter(|_| matches.next().is_none()).map(|(index, _)| index)
+        })
+    }
+}
