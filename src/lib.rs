@@ -27,3 +27,6 @@ pub mod scene;
 pub mod simulate;
 #[doc(hidden)]
 pub mod trace;
+
+#[cfg(target_arch = "wasm32")]
+mod web;

@@ -1,0 +1,100 @@
+//! A compiler for WebAssembly.
+//!
+//! Normally that is rustup's, with its wasm target. Where rustup cannot download the target,
+//! Debian's `rustc-web` is unpacked into the cache and builds the standard library from source.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail};
+
+use crate::apt;
+use crate::shell::{Execute, cache, command, target};
+
+pub const TRIPLE: &str = "wasm32-unknown-unknown";
+
+const DEBIAN_PACKAGES: &str = "rustc-web rust-web-src rust-web-clippy libstd-rust-web-dev";
+
+pub enum Toolchain {
+    Installed,
+    /// Debian's compiler, unpacked in this folder.
+    Unpacked(PathBuf),
+}
+
+impl Toolchain {
+    /// The toolchain at hand, fetching one if there is none.
+    pub fn obtain() -> Result<Self> {
+        let libraries =
+            command("rustc", &format!("--print target-libdir --target {TRIPLE}")).read()?;
+        let folder = cache().join("rust-web");
+        if Path::new(&libraries).is_dir() {
+            Ok(Self::Installed)
+        } else if folder.join("rustc").is_file() {
+            Ok(Self::Unpacked(folder))
+        } else if command("rustup", &format!("target add {TRIPLE}")).run().is_ok() {
+            Ok(Self::Installed)
+        } else if apt::available() {
+            eprintln!(
+                "rustup cannot add the target; unpacking Debian's compiler in {}",
+                folder.display()
+            );
+            unpack(&folder).with_context(|| {
+                format!("no wasm toolchain: run `rustup target add {TRIPLE}`, or on Debian 12 `apt-get update`")
+            })?;
+            Ok(Self::Unpacked(folder))
+        } else {
+            bail!("no wasm toolchain: install rustup and run `rustup target add {TRIPLE}`")
+        }
+    }
+
+    /// `cargo SUBCOMMAND` for the library on the wasm target.
+    pub fn cargo(&self, subcommand: &str) -> Result<Command> {
+        let mut cargo =
+            command("cargo", &format!("{subcommand} --package motewise --lib --target {TRIPLE}"));
+        cargo.arg("--target-dir").arg(build_folder());
+        if let Self::Unpacked(folder) = self {
+            let host_libraries = PathBuf::from(command("rustc", "--print target-libdir").read()?);
+            cargo
+                .arg("-Zbuild-std=std,panic_abort")
+                .env("RUSTC", folder.join("rustc"))
+                .env("RUSTC_BOOTSTRAP", "1")
+                .env(
+                    "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER",
+                    host_libraries.with_file_name("bin/rust-lld"),
+                );
+        }
+        Ok(cargo)
+    }
+
+    /// Clippy on the library as the page compiles it, with warnings denied.
+    pub fn clippy(&self) -> Result<()> {
+        match self {
+            Self::Installed => self.cargo("clippy")?.args(["--", "-D", "warnings"]).run(),
+            // What `cargo clippy` does, but with the driver that matches this compiler.
+            Self::Unpacked(folder) => self
+                .cargo("check")?
+                .env("RUSTC_WORKSPACE_WRAPPER", folder.join("clippy-driver"))
+                .env("CLIPPY_ARGS", "-Dwarnings")
+                .run(),
+        }
+    }
+}
+
+/// Apart from the native build, since two compilers would keep invalidating each other's work.
+pub fn build_folder() -> PathBuf {
+    target().join("wasm")
+}
+
+fn unpack(folder: &Path) -> Result<()> {
+    apt::unpack(DEBIAN_PACKAGES, folder)?;
+    // `rustc` comes last: it marks the folder as complete.
+    for program in ["clippy-driver", "rustc"] {
+        let script = format!(
+            "#!/bin/sh\nusr=\"$(dirname \"$0\")/usr\"\n\
+             LD_LIBRARY_PATH=\"$usr/lib/$(uname -m)-linux-gnu:$usr/lib\" exec \"$usr/bin/{program}\" \"$@\"\n"
+        );
+        std::fs::write(folder.join(program), script)?;
+        command("chmod", "+x").arg(folder.join(program)).run()?;
+    }
+    Ok(())
+}
