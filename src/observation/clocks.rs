@@ -1,1 +1,102 @@
-//! Records of the `clocks` lab.
+//! Events that several clocks stamped.
+
+use super::Nodes;
+
+/// What one clock showed at an event.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The index of the node.
+    pub node: usize,
+    /// Its stamp in seconds, less any instant that all readings of the event share. Only the
+    /// differences within an event count, so subtract while the stamps are still integers.
+    pub value: f64,
+    /// The line of the log that holds the stamp, or zero.
+    pub line: usize,
+}
+
+impl Reading {
+    /// A reading that comes from no file.
+    pub fn new(node: usize, value: f64) -> Self {
+        Self { node, value, line: 0 }
+    }
+}
+
+/// A comparison of one clock with true time, as a GPS receiver gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fix {
+    /// The index of the node.
+    pub node: usize,
+    /// Its clock minus true time, in seconds.
+    pub offset: f64,
+}
+
+impl Fix {
+    /// The clock of `node` was `offset` seconds ahead of true time.
+    pub fn new(node: usize, offset: f64) -> Self {
+        Self { node, offset }
+    }
+}
+
+/// Something that several nodes noticed at one instant. With m readings it holds m − 1
+/// independent differences.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// Seconds from the start of the run. It need only be good enough to tell how far the clocks
+    /// have drifted since earlier events.
+    pub time: f64,
+    /// At most one for each node.
+    pub readings: Vec<Reading>,
+    /// The standard deviation of the difference of two readings in seconds, if it is known.
+    pub sd: Option<f64>,
+    /// A comparison with true time, made at the same instant.
+    pub fix: Option<Fix>,
+    /// The nodes whose clocks have started afresh since their last reading.
+    pub restarted: Vec<usize>,
+}
+
+impl Event {
+    /// An event with these readings.
+    pub fn heard(time: f64, readings: impl IntoIterator<Item = Reading>) -> Self {
+        Self { time, readings: readings.into_iter().collect(), ..Self::default() }
+    }
+
+    /// A meeting at which clock `i` was `difference` seconds ahead of clock `j`.
+    pub fn pair(time: f64, i: usize, j: usize, difference: f64) -> Self {
+        Self::heard(time, [Reading::new(i, difference), Reading::new(j, 0.0)])
+    }
+
+    /// The nodes that stamped it.
+    pub fn nodes(&self) -> impl Iterator<Item = usize> + '_ {
+        self.readings.iter().map(|reading| reading.node)
+    }
+}
+
+/// A network and its events.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ClockLog {
+    /// The nodes that events refer to by index.
+    pub nodes: Nodes,
+    /// In order of time.
+    pub events: Vec<Event>,
+    /// The length of a tick in seconds, where stamps are whole ticks.
+    pub tick: Option<f64>,
+    /// The lab settings that a saved simulation was made with, as key and value.
+    pub(crate) settings: Vec<(String, String)>,
+}
+
+impl ClockLog {
+    /// A log of `events`, which are put in order of time.
+    pub fn new(nodes: Nodes, mut events: Vec<Event>) -> Self {
+        events.sort_by(|a, b| a.time.total_cmp(&b.time));
+        Self { nodes, events, ..Self::default() }
+    }
+
+    /// Seconds from the first event to the last.
+    pub fn duration(&self) -> f64 {
+        self.events.last().map_or(0.0, |last| last.time - self.events[0].time)
+    }
+}

@@ -1,5 +1,3 @@
 //! Log formats of the `clocks` lab.
 
-/// What a log holds for this lab.
-#[derive(Clone, Debug, Default)]
-pub struct ClockLog {}
+pub use crate::observation::clocks::ClockLog;
