@@ -1,0 +1,108 @@
+//! The nodes under one synchronizer: the closed loop of listening, correcting and sleeping.
+
+use std::rc::Rc;
+
+use super::{Frame, World};
+use crate::estimate::tdma::{Method, Synchronizer};
+use crate::observation::tdma::PhaseError;
+
+/// The first message that a neighbour was out of its slot for.
+#[derive(Clone, Debug)]
+pub struct Violation {
+    pub sender: usize,
+    /// The frame in which it happened, and the one before.
+    pub frame: Frame,
+    pub previous: Frame,
+}
+
+/// A network after its latest active period, with its corrections decided and not yet slept.
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub method: Method,
+    pub frame: Frame,
+    pub previous: Frame,
+    pub synchronizers: Vec<Synchronizer>,
+    /// How many ticks longer each node sleeps at the end of this frame.
+    pub corrections: Vec<i64>,
+    /// Each node's true phase error against its furthest neighbour in this frame, signed.
+    pub errors: Vec<f64>,
+    /// The receptions of this frame that broke the invariant.
+    pub missed: usize,
+    pub violation: Option<Rc<Violation>>,
+    /// One receiver's observations, kept to save an allocation.
+    heard: Vec<PhaseError>,
+}
+
+impl Network {
+    /// The network before its first frame, perfectly aligned.
+    pub fn new(method: Method, world: &World) -> Self {
+        let (scenario, nodes) = (world.scenario(), world.scenario().nodes());
+        let frame = Frame::aligned(scenario.schedule, world.tick_lengths());
+        Self {
+            method,
+            previous: frame.clone(),
+            frame,
+            synchronizers: vec![Synchronizer::new(method, scenario.crystal); nodes],
+            corrections: vec![0; nodes],
+            errors: vec![0.0; nodes],
+            missed: 0,
+            violation: None,
+            heard: Vec::new(),
+        }
+    }
+
+    /// Sleeps, and runs the next active period under the conditions that `world` has just drawn.
+    ///
+    /// Corrections wait for the sleep, so the messages of one frame cannot affect each other and
+    /// may be taken receiver by receiver.
+    pub fn advance(&mut self, world: &World) {
+        self.previous.copy_from(&self.frame);
+        self.frame.advance(&self.corrections, world.tick_lengths());
+        self.missed = 0;
+        let mut first_missed = None;
+        for (receiver, senders, lost) in world.receivers() {
+            let missed = self.listen(receiver, senders, lost);
+            first_missed = first_missed.into_iter().chain(missed).min();
+            self.decide(receiver);
+        }
+        if let (None, Some(sender)) = (&self.violation, first_missed) {
+            let (frame, previous) = (self.frame.clone(), self.previous.clone());
+            self.violation = Some(Rc::new(Violation { sender, frame, previous }));
+        }
+    }
+
+    /// Checks the invariant for each message to `receiver`, lost or not, and collects the phase
+    /// errors of those that it hears. Returns the first sender that it is out of the slot for.
+    fn listen(&mut self, receiver: usize, senders: &[usize], lost: &[bool]) -> Option<usize> {
+        self.heard.clear();
+        let (mut worst, mut first_missed) = (0.0_f64, None);
+        for (&sender, &lost) in senders.iter().zip(lost) {
+            let arrival = self.frame.arrival(sender, receiver);
+            let error = arrival.error();
+            if error.abs() > worst.abs() {
+                worst = error;
+            }
+            if !arrival.in_slot {
+                self.missed += 1;
+                first_missed.get_or_insert(sender);
+            } else if !lost {
+                self.heard.push(PhaseError::whole(sender, arrival.measured()));
+            }
+        }
+        self.errors[receiver] = worst;
+        first_missed
+    }
+
+    fn decide(&mut self, node: usize) {
+        // A node cannot cut more sleep than it has.
+        let limit = self.frame.schedule.asleep();
+        let synchronizer = &mut self.synchronizers[node];
+        self.corrections[node] = synchronizer.propose(&self.heard).clamp(-limit, limit);
+        synchronizer.apply(self.corrections[node]);
+    }
+
+    /// The largest true phase error of this frame, in ticks.
+    pub fn worst_error(&self) -> f64 {
+        self.errors.iter().fold(0.0, |worst, error| worst.max(error.abs()))
+    }
+}
