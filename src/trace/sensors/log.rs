@@ -42,6 +42,24 @@ pub struct Series {
     pub column: String,
     /// Its place, if a positions file gave one.
     pub position: Option<[f64; 2]>,
+    /// Sensors with the same number were stamped by one clock: they share a file, or files that
+    /// continue each other. Numbered from 0.
+    pub source: usize,
+    /// Whether it looks like a reference instrument: by its name, or as a station's export.
+    pub is_reference: bool,
+    pub stamp: Stamp,
+}
+
+/// What the time of a reading marks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stamp {
+    /// The moment of the reading, for all that the file says.
+    #[default]
+    Instant,
+    /// The start of the interval over which it is a mean.
+    Start,
+    /// The end of that interval.
+    End,
 }
 
 impl SensorLog {

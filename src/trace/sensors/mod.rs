@@ -2,4 +2,4 @@
 
 mod log;
 
-pub use log::{Axis, SensorLog, Series};
+pub use log::{Axis, SensorLog, Series, Stamp};
