@@ -3,6 +3,8 @@
 #[cfg(lab = "clocks")]
 mod clocks;
 mod import;
+mod labs;
+mod links;
 #[cfg(lab = "ranging")]
 mod ranging;
 #[cfg(lab = "sensors")]
