@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Colour;
+use super::{Colour, NodeInfo};
 
 /// Layers on two axes, drawn in order.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -88,6 +88,11 @@ impl Axis {
 
     pub fn reversed(self) -> Self {
         Self { reversed: true, ..self }
+    }
+
+    /// The name of the category that `value` falls in, if the axis has one there.
+    pub fn category(&self, value: f64) -> Option<&str> {
+        self.categories.get(value.round() as usize).filter(|_| value >= -0.5).map(String::as_str)
     }
 }
 
@@ -202,5 +207,15 @@ impl Layer {
 
     pub fn nodes(self, nodes: Vec<[usize; 2]>) -> Self {
         Self { nodes, ..self }
+    }
+
+    /// What to call it where its colour cannot be seen: its name, its node, or both.
+    pub fn series(&self, nodes: &[NodeInfo]) -> String {
+        let node = if let Colour::Node(node) = self.colour { nodes.get(node) } else { None };
+        match node.map(|node| &node.id) {
+            Some(id) if self.name.is_empty() => format!("node {id}"),
+            Some(id) if !self.name.ends_with(id) => format!("{} of node {id}", self.name),
+            _ => self.name.clone(),
+        }
     }
 }

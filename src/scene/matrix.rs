@@ -75,6 +75,12 @@ impl Side {
 }
 
 impl Matrix {
+    /// The name of the class that a cell's value stands for, if the palette has one.
+    pub fn class(&self, value: f32) -> Option<&str> {
+        let Palette::Classes(classes) = &self.palette else { return None };
+        classes.get(value as usize).filter(|_| value >= 0.0).map(|(name, _)| name.as_str())
+    }
+
     /// A matrix of at most `limit` rows and columns, from `fill(row, values)`, which writes one
     /// full row. Where cells must share a pixel the largest in magnitude stands for them all, so
     /// a lone entry of a sparse matrix stays visible.

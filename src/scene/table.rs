@@ -28,6 +28,13 @@ impl Table {
     pub fn new(columns: &[&str], rows: Vec<Row>) -> Self {
         Self { columns: columns.iter().map(|&column| column.into()).collect(), rows }
     }
+
+    /// Whether a column is set to the right, as numbers are. The first, which names the rows, is not.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        let cells = self.rows.iter().filter_map(|row| row.cells.get(column));
+        let words = cells.clone().filter(|cell| cell.starts_with(char::is_alphabetic)).count();
+        column > 0 && 2 * words < cells.filter(|cell| !cell.is_empty()).count()
+    }
 }
 
 impl Row {

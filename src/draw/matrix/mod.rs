@@ -1,0 +1,267 @@
+//! Brightness maps: cells, the labels of their rows and columns, and a colour bar.
+
+mod bar;
+mod shade;
+
+pub use shade::Shading;
+
+use super::geometry::{Point, Rect, lerp};
+use super::hit::{Hit, Spot};
+use super::legend::{Legend, Swatch};
+use super::picture::{Op, Pen, Taken};
+use super::span::round_up;
+use super::text::{Anchor, Font, labelled};
+use super::theme::Ink;
+use crate::format;
+use crate::scene::{Colour, Matrix, NodeInfo, Palette, Side};
+
+const FONT: Font = Font::SMALL;
+/// From the cells to their labels.
+const CLEARANCE: f64 = 4.0;
+/// Cells at least this large are set apart by faint lines.
+const TILED_FROM: f64 = 9.0;
+
+/// Where the cells lie in the picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    area: Rect,
+    rows: usize,
+    columns: usize,
+}
+
+impl Grid {
+    pub(super) fn cell_at(&self, [x, y]: Point) -> Option<Spot> {
+        let row = ((y - self.area.top) / self.area.height() * self.rows as f64) as usize;
+        let column = ((x - self.area.left) / self.area.width() * self.columns as f64) as usize;
+        (self.area.contains([x, y]) && row < self.rows && column < self.columns)
+            .then_some(Spot(row, column))
+    }
+
+    fn x(&self, column: usize) -> f64 {
+        lerp(self.area.left, self.area.right, column as f64 / self.columns as f64)
+    }
+
+    fn y(&self, row: usize) -> f64 {
+        lerp(self.area.top, self.area.bottom, row as f64 / self.rows as f64)
+    }
+
+    fn cell(&self, row: usize, column: usize) -> Rect {
+        Rect::spanning([self.x(column), self.y(row)], [self.x(column + 1), self.y(row + 1)])
+    }
+}
+
+/// The rows and columns that have both a label and cells.
+pub fn shape(matrix: &Matrix) -> [usize; 2] {
+    let columns = matrix.columns.labels.len();
+    [matrix.rows.labels.len().min(matrix.cells.len().checked_div(columns).unwrap_or(0)), columns]
+}
+
+pub fn draw(pen: &mut Pen, area: Rect, matrix: &Matrix) -> Grid {
+    let [rows, columns] = shape(matrix);
+    if rows == 0 {
+        pen.placeholder("Nothing to show yet", area);
+        return Grid { area, rows, columns };
+    }
+    let mut legend = Legend::default();
+    if let Palette::Classes(classes) = &matrix.palette {
+        classes.iter().for_each(|(name, it)| legend.add(pen, name, Swatch::Patch, pen.ink(*it)));
+    }
+    let area = legend.draw(pen, area);
+    let gutter = widest_label(pen, &matrix.rows).min(0.28 * area.width());
+    let (cells, key) = arrange(pen, area, matrix, gutter);
+    let grid = Grid { area: cells, rows, columns };
+
+    let shading = Shading::of(matrix);
+    let pixels = [cells.width(), cells.height()].map(|side| (side * pen.density).round() as usize);
+    pen.ops.push(Op::Image(shade::cells(matrix, &shading, pen.theme, pixels), cells));
+    rule(pen, &grid, matrix);
+    light(pen, &grid, matrix);
+    for &[row, column] in matrix.marked.iter().filter(|at| at[0] < rows && at[1] < columns) {
+        let cell = grid.cell(row, column);
+        let cell = Rect::around(cell.centre(), cell.width().max(4.0), cell.height().max(4.0));
+        pen.outline(cell, if cell.width() > 8.0 { 2.0 } else { 1.0 }, pen.ink(Colour::Accent));
+    }
+    label(pen, &grid, matrix, gutter, area);
+    match key {
+        Key::Beside => bar::beside(pen, matrix, &shading, cells, area),
+        Key::Below => bar::below(pen, matrix, &shading, cells, area),
+        Key::None => {}
+    }
+    grid
+}
+
+/// Where the colour bar goes.
+#[derive(Clone, Copy)]
+enum Key {
+    None,
+    Beside,
+    Below,
+}
+
+/// The largest place for the cells, centred with their labels. Nodes against nodes get square cells.
+fn arrange(pen: &Pen, area: Rect, matrix: &Matrix, gutter: f64) -> (Rect, Key) {
+    let [rows, columns] = shape(matrix);
+    let depth = |side: &Side| if side.title.is_empty() { 0.0 } else { Font::PLAIN.leading() };
+    let left = depth(&matrix.rows) + gutter + CLEARANCE + 1.0;
+    let top = depth(&matrix.columns) + FONT.leading() + 1.0;
+    let square = rows == columns && matrix.rows.nodes.is_empty() == matrix.columns.nodes.is_empty();
+    let fit = |right: f64, bottom: f64| {
+        let room = area.inset(left, top, right, bottom);
+        let side = room.width().min(room.height());
+        let [width, height] = if square { [side; 2] } else { [room.width(), room.height()] };
+        let (width, height) = (even(pen, width, columns), even(pen, height, rows));
+        let place = Rect::around(room.centre(), width, height);
+        let corner = [pen.snap(place.left), pen.snap(place.top)];
+        Rect::spanning(corner, [corner[0] + width, corner[1] + height])
+    };
+    if matches!(matrix.palette, Palette::Classes(_)) {
+        return (fit(6.0, 2.0), Key::None);
+    }
+    let (beside, below) = (fit(bar::breadth(matrix), 4.0), fit(6.0, bar::DEPTH));
+    let size = |cells: Rect| cells.width() * cells.height();
+    if size(below) > 1.15 * size(beside) { (below, Key::Below) } else { (beside, Key::Beside) }
+}
+
+/// A length of whole pixels: the same number for each cell, unless that wastes much of the room.
+fn even(pen: &Pen, room: f64, cells: usize) -> f64 {
+    let pixels = (room * pen.density).floor().max(1.0);
+    let exact = (pixels / cells as f64).floor() * cells as f64;
+    (if exact >= 0.9 * pixels { exact } else { pixels }) / pen.density
+}
+
+/// Of many labels only the longest is measured.
+fn widest_label(pen: &Pen, side: &Side) -> f64 {
+    let longest = side.labels.iter().map(String::len).max().unwrap_or(0);
+    let sample =
+        side.labels.iter().filter(|label| side.labels.len() <= 32 || label.len() == longest);
+    pen.widest(&mut sample.take(32), FONT)
+}
+
+/// The lines between cells, between groups and round the edge.
+fn rule(pen: &mut Pen, grid: &Grid, matrix: &Matrix) {
+    let Rect { left, top, right, bottom } = grid.area;
+    let mut lines = |rows: &[usize], columns: &[usize], ink: Ink| {
+        for &row in rows.iter().filter(|&&row| 0 < row && row < grid.rows) {
+            pen.rule([left, grid.y(row)], [right, grid.y(row)], 1.0, ink);
+        }
+        for &column in columns.iter().filter(|&&column| 0 < column && column < grid.columns) {
+            pen.rule([grid.x(column), top], [grid.x(column), bottom], 1.0, ink);
+        }
+    };
+    let cell = grid.cell(0, 0);
+    if cell.width().min(cell.height()) >= TILED_FROM {
+        let all: Vec<usize> = (0..grid.rows.max(grid.columns)).collect();
+        lines(&all, &all, Ink::hex(0xb0b0b0).faded(0.22));
+    }
+    // So many dividers that they would hide the cells say nothing.
+    if (matrix.rows.dividers.len() as f64) < grid.area.height() / 6.0 {
+        let ink = if matrix.palette == Palette::Grey { 0x56b4e9 } else { 0x7d8796 };
+        lines(&matrix.rows.dividers, &matrix.columns.dividers, Ink::hex(ink).faded(0.9));
+    }
+    pen.outline(grid.area, 1.0, pen.theme.axis);
+}
+
+/// Frames the row and the column of each lit node in its colour.
+fn light(pen: &mut Pen, grid: &Grid, matrix: &Matrix) {
+    for &node in pen.lit {
+        let place = |side: &Side, count| side.nodes.iter().take(count).position(|&it| it == node);
+        let row = place(&matrix.rows, grid.rows).map(|row| Rect {
+            top: grid.y(row),
+            bottom: grid.y(row + 1),
+            ..grid.area
+        });
+        let column = place(&matrix.columns, grid.columns).map(|column| Rect {
+            left: grid.x(column),
+            right: grid.x(column + 1),
+            ..grid.area
+        });
+        for strip in row.into_iter().chain(column) {
+            let width = if strip.width().min(strip.height()) >= TILED_FROM { 2.0 } else { 1.0 };
+            pen.outline(strip.grown(0.5), width, pen.ink(Colour::Node(node)));
+        }
+    }
+}
+
+/// Titles and labels, above the cells and to their left.
+fn label(pen: &mut Pen, grid: &Grid, matrix: &Matrix, gutter: f64, area: Rect) {
+    let (cells, cell, mut taken) = (grid.area, grid.cell(0, 0), Taken::default());
+    let (left, top) = (cells.left - CLEARANCE, cells.top - 1.0 - FONT.leading() / 2.0);
+    let breadth =
+        widest_label(pen, &matrix.columns).min(cells.width() / 2.0).max(cell.width() - 4.0);
+    let sides = [
+        (&matrix.rows, grid.rows, FONT.size / cell.height(), gutter, Anchor::End),
+        (&matrix.columns, grid.columns, (breadth + 3.0) / cell.width(), breadth, Anchor::Middle),
+    ];
+    for (side, count, crowding, room, anchor) in sides {
+        let is_lit = |n: &usize| side.nodes.get(*n).is_some_and(|node| pen.lit.contains(node));
+        let lit: Vec<usize> = (0..count).filter(is_lit).collect();
+        let stride = round_up(crowding.max(1.0)) as usize;
+        for n in lit.iter().copied().chain((0..count).step_by(stride.max(1))) {
+            let text = pen.measure.shorten(&side.labels[n], FONT, room + 0.5);
+            let ([x, y], width) = (grid.cell(n, n).centre(), pen.width(&text, FONT));
+            let (at, middle) = match anchor {
+                Anchor::End => ([left, y], [left - width / 2.0, y]),
+                _ => ([x, top], [x, top]),
+            };
+            let (font, ink) = if lit.contains(&n) {
+                (FONT.bold(), pen.theme.text)
+            } else {
+                (FONT, pen.theme.quiet)
+            };
+            if taken.claim(Rect::around(middle, width, FONT.size - 2.0)) {
+                pen.text(&text, at, anchor, font, ink);
+            }
+        }
+    }
+    let ([x, y], half, ink) = (cells.centre(), Font::PLAIN.leading() / 2.0, pen.theme.text);
+    let (across, down) = (2.0 * (area.right - x).min(x - area.left), 2.0 * (area.bottom - y));
+    pen.text_within(
+        &matrix.rows.title,
+        down,
+        [left - gutter - 1.0 - half, y],
+        Anchor::Upright,
+        ink,
+    );
+    pen.text_within(
+        &matrix.columns.title,
+        across,
+        [x, top - 2.0 * half + 1.0],
+        Anchor::Middle,
+        ink,
+    );
+}
+
+/// The cells that the keyboard visits: all of a small matrix, and the diagonal of a large one.
+pub fn stops(matrix: &Matrix) -> Vec<Spot> {
+    match shape(matrix) {
+        [rows, columns] if rows * columns <= 144 => {
+            (0..rows * columns).map(|cell| Spot(cell / columns, cell % columns)).collect()
+        }
+        [rows, columns] => (0..rows).map(|row| Spot(row, row * columns / rows)).collect(),
+    }
+}
+
+pub fn describe(matrix: &Matrix, grid: &Grid, nodes: &[NodeInfo], spot: Spot) -> Option<Hit> {
+    let Spot(row, column) = spot;
+    let (rows, columns) = (&matrix.rows, &matrix.columns);
+    let value = *matrix.cells.get(row * columns.labels.len() + column)?;
+    let (first, second) = (rows.nodes.get(row), columns.nodes.get(column));
+    let owners = first.or(second).zip(second.or(first)).map(|(&a, &b)| [a, b]);
+    let mut hit = Hit::new(grid.cell(row, column).centre(), owners, nodes);
+    let name = |side: &Side, n: usize| {
+        Some(format!("{} {}", side.title, side.labels.get(n)?).trim().to_owned())
+    };
+    hit.title = format!("{} × {}", name(rows, row)?, name(columns, column)?);
+    hit.lines.insert(0, labelled(&matrix.quantity, cell_in_words(matrix, value)));
+    Some(hit)
+}
+
+/// A cell's value with its unit, or the name of its class.
+pub fn cell_in_words(matrix: &Matrix, value: f32) -> String {
+    match &matrix.palette {
+        _ if !value.is_finite() => "no data".into(),
+        Palette::Classes(_) => matrix.class(value).unwrap_or("no data").into(),
+        _ if matrix.unit == "s" => format::seconds(value.into()),
+        _ => format::quantity(value.into(), &matrix.unit),
+    }
+}

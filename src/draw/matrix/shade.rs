@@ -1,0 +1,125 @@
+//! From a matrix's values to its pixels.
+
+use crate::draw::picture::Bitmap;
+use crate::draw::span::{Extent, Span};
+use crate::draw::theme::{Ink, Theme};
+use crate::scene::{Matrix, Palette, Scale};
+
+/// The shades of a palette. An odd number, so that one of them is the middle.
+const LEVELS: usize = 255;
+
+/// Where values fall on a matrix's palette.
+#[derive(Clone, Copy)]
+pub struct Shading {
+    /// What the colour bar shows.
+    pub span: Span,
+    /// What the whole palette covers: symmetric, where zero has to be its middle.
+    pub whole: Span,
+}
+
+impl Shading {
+    pub fn of(matrix: &Matrix) -> Self {
+        let centred = matches!(matrix.palette, Palette::Grey | Palette::Diverging)
+            && matrix.scale != Scale::Log;
+        let symmetric = |[low, high]: [f64; 2]| {
+            let reach = low.abs().max(high.abs());
+            if centred { [-reach, reach] } else { [low, high] }
+        };
+        let span = Span::new(
+            matrix.scale,
+            matrix.range.unwrap_or_else(|| {
+                let mut extent = Extent::new(matrix.scale);
+                matrix.cells.iter().for_each(|&cell| extent.include(cell.into()));
+                let ends = extent.ends().filter(|&ends| centred || ends != [0.0; 2]);
+                symmetric(ends.unwrap_or(if matrix.scale == Scale::Log {
+                    [1.0, 10.0]
+                } else {
+                    [0.0, 1.0]
+                }))
+            }),
+        );
+        Self { span, whole: Span::new(span.scale, symmetric([span.low, span.high])) }
+    }
+
+    fn level(&self, value: f64) -> usize {
+        let share = self.whole.share(value.clamp(self.span.low, self.span.high));
+        ((share * LEVELS as f64) as usize).min(LEVELS - 1)
+    }
+}
+
+/// The matrix in at most `limit` pixels across and down. Where cells must share a pixel, the
+/// largest in magnitude stands for them all.
+pub fn cells(matrix: &Matrix, shading: &Shading, theme: &Theme, limit: [usize; 2]) -> Bitmap {
+    let [rows, columns] = super::shape(matrix);
+    let (width, height) = (columns.min(limit[0].max(1)), rows.min(limit[1].max(1)));
+    let mut pooled = Vec::new();
+    if (width, height) != (columns, rows) {
+        pooled.resize(width * height, f32::NAN);
+        let across: Vec<usize> = (0..columns).map(|column| column * width / columns).collect();
+        for (row, cells) in matrix.cells.chunks(columns).take(rows).enumerate() {
+            let kept = &mut pooled[row * height / rows * width..][..width];
+            for (&cell, &x) in cells.iter().zip(&across) {
+                if cell.abs() > kept[x].abs() || kept[x].is_nan() {
+                    kept[x] = cell;
+                }
+            }
+        }
+    }
+    let values = if pooled.is_empty() { &matrix.cells[..rows * columns] } else { &pooled };
+    let (shades, blank) = (shades(&matrix.palette, theme), pixel(theme.paper));
+    let classes = matches!(matrix.palette, Palette::Classes(_));
+    let shade = |value: f32| match value {
+        _ if !value.is_finite() => blank,
+        _ if classes => *shades.get(value as usize).filter(|_| value >= 0.0).unwrap_or(&blank),
+        _ => shades[shading.level(value.into())],
+    };
+    // Runs of one value are the rule, in sparse matrices and in blocks, and a logarithm is slow.
+    let mut last = (f32::NAN, blank);
+    let pixels = values.iter().map(|&value| {
+        if value != last.0 {
+            last = (value, shade(value));
+        }
+        last.1
+    });
+    Bitmap { width, height, pixels: pixels.collect() }
+}
+
+/// The colour bar, rising upwards or to the right.
+pub fn bar(matrix: &Matrix, shading: &Shading, theme: &Theme, upright: bool) -> Bitmap {
+    const STEPS: usize = 128;
+    let shades = shades(&matrix.palette, theme);
+    let value = |step: usize| shading.span.value((step as f64 + 0.5) / STEPS as f64);
+    let mut pixels: Vec<_> = (0..STEPS).map(|step| shades[shading.level(value(step))]).collect();
+    if upright {
+        pixels.reverse();
+    }
+    let (width, height) = if upright { (1, STEPS) } else { (STEPS, 1) };
+    Bitmap { width, height, pixels }
+}
+
+fn shades(palette: &Palette, theme: &Theme) -> Vec<[u8; 4]> {
+    let ramp = |shade: &dyn Fn(f64) -> Ink| {
+        (0..LEVELS).map(|level| pixel(shade(level as f64 / (LEVELS - 1) as f64))).collect()
+    };
+    let sample = |gradient: colorous::Gradient, share: f64| Ink {
+        rgb: gradient.eval_continuous(share).into_array(),
+        alpha: 1.0,
+    };
+    match palette {
+        Palette::Grey => ramp(&|share| Ink::hex(0x000000).mixed(Ink::hex(0xffffff), share)),
+        // On dark paper a white zero would glare, so there the ends are bright instead.
+        Palette::Diverging if theme.dark => ramp(&|share| {
+            let (hue, end) = if share < 0.5 { (0x2f7fc4, 0xb5defa) } else { (0xcf5340, 0xffcdb0) };
+            let reach = 3.0 * (share - 0.5).abs();
+            let shade = Ink::hex(0x2b303a).mixed(Ink::hex(hue), reach.min(1.0));
+            shade.mixed(Ink::hex(end), 2.0 * (reach - 1.0).max(0.0))
+        }),
+        Palette::Diverging => ramp(&|share| sample(colorous::RED_BLUE, 0.96 - 0.92 * share)),
+        Palette::Sequential => ramp(&|share| sample(colorous::VIRIDIS, share)),
+        Palette::Classes(classes) => classes.iter().map(|(_, it)| pixel(theme.ink(*it))).collect(),
+    }
+}
+
+fn pixel(Ink { rgb: [red, green, blue], .. }: Ink) -> [u8; 4] {
+    [red, green, blue, u8::MAX]
+}
