@@ -51,7 +51,7 @@ pub struct Results {
     pub source: &'static str,
     pub settings: Fields,
     pub warnings: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// `null` for a simulation.
     pub import: Option<Report>,
     #[serde(serialize_with = "as_object")]
     pub estimators: Vec<(&'static str, Estimate)>,

@@ -1,31 +1,60 @@
 //! `cargo xtask`: builds, serves, tests and ships Motewise, and fetches what that needs.
 
 mod apt;
+mod check;
 mod node;
 mod shell;
+mod ship;
 mod site;
 mod toolchain;
 
-use anyhow::{Result, bail};
+use std::process::ExitCode;
+
+use anyhow::Result;
 
 use crate::shell::{Execute, command, target};
 use crate::site::Profile;
-use crate::toolchain::Toolchain;
 
-fn main() -> Result<()> {
+const USAGE: &str = "Usage: cargo xtask TASK
+
+  serve [--port N]   build the page and serve it on this machine
+  test               run every check: formats, linters, types, Rust and browser tests
+  dist               write the site, the offline file and the npm package to dist/
+  bench [NAME]...    measure the distributed build beside its peers
+  trial              install the packages outside the checkout and replay a log with each
+  build              rebuild the page quickly, with debug checks, in target/site/
+  lint               run the format checks, linters and type check alone";
+
+fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["build"] => site::module(Profile::Dev).and_then(|()| site::bundle(&target()).map(drop)),
-        ["lint"] => lint(),
-        _ => bail!("usage: cargo xtask build | lint"),
-    }
+    let outcome = match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["serve", options @ ..] => serve(options),
+        ["test"] => check::test(),
+        ["dist"] => ship::dist(),
+        ["prepare"] => ship::prepare(),
+        ["trial"] => ship::trial(),
+        ["build"] => build(Profile::Dev),
+        ["lint"] => site::module(Profile::Dev).and_then(|()| check::lint()),
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
 }
 
-/// Needs the bindings, for their types.
-fn lint() -> Result<()> {
-    command("cargo", "fmt --all --check").run()?;
-    node::tool("biome", "ci").run()?;
-    node::tool("tsc", "").run()?;
-    command("cargo", "clippy --all-targets -- -D warnings").run()?;
-    Toolchain::obtain()?.clippy()
+fn build(profile: Profile) -> Result<()> {
+    site::module(profile)?;
+    site::bundle(&target())
+}
+
+fn serve(options: &[&str]) -> Result<()> {
+    build(Profile::Release)?;
+    command("node", "").arg(target().join("npm/serve.js")).args(options).run()
 }

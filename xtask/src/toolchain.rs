@@ -15,6 +15,9 @@ pub const TRIPLE: &str = "wasm32-unknown-unknown";
 
 const DEBIAN_PACKAGES: &str = "rustc-web rust-web-src rust-web-clippy libstd-rust-web-dev";
 
+/// Set to anything, this skips rustup, so that the fallback can be tried on any Debian machine.
+const DEBIAN_SETTING: &str = "MOTEWISE_DEBIAN_RUST";
+
 pub enum Toolchain {
     Installed,
     /// Debian's compiler, unpacked in this folder.
@@ -27,15 +30,16 @@ impl Toolchain {
         let libraries =
             command("rustc", &format!("--print target-libdir --target {TRIPLE}")).read()?;
         let folder = cache().join("rust-web");
-        if Path::new(&libraries).is_dir() {
+        let rustup = std::env::var_os(DEBIAN_SETTING).is_none();
+        if rustup && Path::new(&libraries).is_dir() {
             Ok(Self::Installed)
         } else if folder.join("rustc").is_file() {
             Ok(Self::Unpacked(folder))
-        } else if command("rustup", &format!("target add {TRIPLE}")).run().is_ok() {
+        } else if rustup && command("rustup", &format!("target add {TRIPLE}")).run().is_ok() {
             Ok(Self::Installed)
         } else if apt::available() {
             eprintln!(
-                "rustup cannot add the target; unpacking Debian's compiler in {}",
+                "No wasm target from rustup; unpacking Debian's compiler in {}",
                 folder.display()
             );
             unpack(&folder).with_context(|| {
