@@ -67,6 +67,9 @@ pub struct Common {
     /// Save the run's tables, such as coefficients, as CSV
     #[arg(long, value_name = "DIR")]
     pub tables: Option<PathBuf>,
+    /// Save the results and figures as one HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
 }
 
 impl Common {

@@ -16,9 +16,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use self::args::{Cli, Command, Common};
 use self::input::DiskFile;
-use crate::draw;
 use crate::lab::{self, Download, Goal, LabError, Progress, Route, Session};
 use crate::trace::{self, Mapping, Request, Source};
+use crate::{draw, export};
 
 /// The matrix size and line length of saved figures.
 const FIGURE_RESOLUTION: usize = 512;
@@ -104,6 +104,10 @@ fn conclude(session: &mut Session, common: &Common, bar: &ProgressBar) -> Result
         for Download { id, .. } in session.run().downloads() {
             save(&folder.join(format!("{lab}-{id}.csv")), &session.download(id)?)?;
         }
+    }
+    if let Some(path) = &common.report {
+        in_slices(bar, |more_time| session.work(Goal::Panels, more_time))?;
+        save(path, &export::report(session)?)?;
     }
     let results = session.results()?;
     Ok(if common.json { results.to_json() } else { summary::of(&results) })

@@ -33,7 +33,7 @@ fn main() -> ExitCode {
         ["dist"] => ship::dist(),
         ["prepare"] => ship::prepare(),
         ["trial"] => ship::trial(),
-        ["build"] => build(Profile::Dev),
+        ["build"] => site::module(Profile::Dev).and_then(|()| site::bundle_site(&target())),
         ["lint"] => site::module(Profile::Dev).and_then(|()| check::lint()),
         _ => {
             eprintln!("{USAGE}");
@@ -49,12 +49,8 @@ fn main() -> ExitCode {
     )
 }
 
-fn build(profile: Profile) -> Result<()> {
-    site::module(profile)?;
-    site::bundle(&target())
-}
-
 fn serve(options: &[&str]) -> Result<()> {
-    build(Profile::Release)?;
+    site::module(Profile::Release)?;
+    site::bundle(&target())?;
     command("node", "").arg(target().join("npm/serve.js")).args(options).run()
 }

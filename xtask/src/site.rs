@@ -58,11 +58,16 @@ pub fn module(profile: Profile) -> Result<()> {
     Ok(())
 }
 
+/// Bundles the module last built as the static site `folder/site/`.
+pub fn bundle_site(folder: &Path) -> Result<()> {
+    node::tool("vite", "build --outDir").arg(folder.join("site")).run()
+}
+
 /// Bundles the module last built into `folder`, three ways: the static site in `site/`, the
 /// offline file `motewise.html`, and the npm package's code in `npm/`.
 pub fn bundle(folder: &Path) -> Result<()> {
     let package = folder.join("npm");
-    node::tool("vite", "build --outDir").arg(folder.join("site")).run()?;
+    bundle_site(folder)?;
     node::tool("vite", "build --mode offline --outDir").arg(folder).run()?;
     node::tool("vite", "build --config packaging/npm/vite.config.ts --outDir")
         .arg(&package)
