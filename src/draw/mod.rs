@@ -121,7 +121,7 @@ pub fn compared_svg(
     pinned: Option<(&Figure, &[NodeInfo])>,
     size: [f64; 2],
 ) -> String {
-    let size = saved_size(&panel.figure, size);
+    let size = [size[0], saved_height(&panel.figure, size[1])];
     let easel =
         Easel { size, density: 1.0, theme: &Theme::LIGHT, measure: &Generous, nodes, lit: &[] };
     let subject = Subject { title: Some(&panel.title), pinned, ..Subject::from(&panel.figure) };
@@ -129,11 +129,11 @@ pub fn compared_svg(
     svg::document(&picture(subject, easel).ops, size, &panel.title, description.trim())
 }
 
-/// The size of a file that shows `figure` under its title: `size`, unless a table needs another.
-pub fn saved_size(figure: &Figure, [width, height]: [f64; 2]) -> [f64; 2] {
+/// The height of a file that shows `figure` under its title: `height`, unless a table needs another.
+pub fn saved_height(figure: &Figure, height: f64) -> f64 {
     match figure {
-        Figure::Table(table) => [width, table::height(table) + TITLE_DEPTH + 2.0 * TITLED_MARGIN],
-        _ => [width, height],
+        Figure::Table(table) => table::height(table) + TITLE_DEPTH + 2.0 * TITLED_MARGIN,
+        _ => height,
     }
 }
 

@@ -61,11 +61,7 @@ fn findings(results: &Results, scene: &Scene) -> String {
             scene.readouts.iter().map(|it| (it.label.as_str(), it.value.clone())).unzip();
         html += &table(&Table::new(&labels, vec![Row::new(values)]));
     }
-    let metrics = results.estimators.iter().map(|(name, estimate)| {
-        let name = ("estimator".to_owned(), Value::from(*name));
-        [name].into_iter().chain(estimate.metrics.clone()).collect()
-    });
-    html + &table(&Table::of_fields(&metrics.collect::<Vec<_>>()))
+    html + &table(&Table::of_metrics(results))
 }
 
 fn import(report: &Report) -> String {
@@ -124,8 +120,17 @@ fn settings(route: &Route, results: &Results) -> String {
 }
 
 impl Table {
+    /// A row of metrics for each estimator.
+    pub(crate) fn of_metrics(results: &Results) -> Self {
+        let rows = results.estimators.iter().map(|(name, estimate)| {
+            let name = ("estimator".to_owned(), Value::from(*name));
+            [name].into_iter().chain(estimate.metrics.clone()).collect()
+        });
+        Self::of_fields(&rows.collect::<Vec<_>>())
+    }
+
     /// A column for each field that is a single value in some row.
-    fn of_fields(rows: &[Fields]) -> Self {
+    pub(crate) fn of_fields(rows: &[Fields]) -> Self {
         let mut keys: Vec<&str> = Vec::new();
         for (key, value) in rows.iter().flatten() {
             if !value.is_array() && !value.is_object() && !keys.contains(&key.as_str()) {

@@ -1,0 +1,124 @@
+/** A canvas that shows one panel: sharp at any size and zoom, and idle while it is off screen. */
+
+import type { Stage } from "./stage";
+import type { Hit, Point, Tool } from "./types";
+
+/** Type and lines have their natural size in panels up to this large, and grow in larger ones. */
+const NATURAL: Point = [430, 250];
+/** They grow more slowly than the panel, so that a large one also shows more. */
+const GROWTH = 0.6;
+/** How much larger they are for a lecture hall, as long as the picture keeps this much room. */
+const LARGE = 1.3;
+const SMALLEST: Point = [300, 180];
+
+export class Surface {
+  readonly #stage: Stage;
+  readonly #id: string;
+  readonly #canvas: HTMLCanvasElement;
+  readonly #painted: () => void;
+  readonly #ended = new AbortController();
+  /** In CSS pixels. */
+  #size: Point = [0, 0];
+  /** In the device's pixels, where the browser tells. */
+  #exact: Point = [0, 0];
+  #density = 0;
+  #isVisible = true;
+  /** CSS pixels in one pixel of the picture. */
+  zoom = 1;
+
+  /** `painted` is called whenever the picture may have changed. */
+  constructor(stage: Stage, id: string, canvas: HTMLCanvasElement, painted: () => void) {
+    this.#stage = stage;
+    this.#id = id;
+    this.#canvas = canvas;
+    this.#painted = painted;
+
+    const resizing = new ResizeObserver(([entry]) => entry && this.#resize(entry));
+    resizing.observe(canvas);
+    const scrolling = new IntersectionObserver((entries) => {
+      this.#isVisible = entries.at(-1)?.isIntersecting ?? true;
+      if (this.#isVisible) this.#paint();
+    });
+    scrolling.observe(canvas);
+    const unwatch = stage.watch((settled) => {
+      if (settled) canvas.setAttribute("aria-label", stage.painter.summary(id) ?? "");
+      if (settled !== this.#isVisible) this.#paint();
+    });
+    canvas.setAttribute("aria-label", stage.painter.summary(id) ?? "");
+    const { signal } = this.#ended;
+    canvas.addEventListener("contextrestored", () => this.#paint(true), { signal });
+    this.#watchPixelRatio();
+    signal.addEventListener("abort", () => {
+      resizing.disconnect();
+      scrolling.disconnect();
+      unwatch();
+    });
+  }
+
+  dispose(): void {
+    this.#ended.abort();
+  }
+
+  /** What is at a point of the canvas. Both that and the answer are in CSS pixels. */
+  hit([x, y]: Point, tool: Tool | undefined): Hit | null {
+    const { painter } = this.#stage;
+    return this.#zoomed(painter.hit(this.#id, x / this.zoom, y / this.zoom, tool?.pick));
+  }
+
+  /** The n-th part that the keyboard visits. */
+  stop(n: number, tool: Tool | undefined): Hit | null {
+    return this.#zoomed(this.#stage.painter.stop(this.#id, n, tool?.pick));
+  }
+
+  #zoomed(hit: Hit | null): Hit | null {
+    return hit && { ...hit, at: [hit.at[0] * this.zoom, hit.at[1] * this.zoom] };
+  }
+
+  #resize({ contentRect, devicePixelContentBoxSize }: ResizeObserverEntry): void {
+    const exact = devicePixelContentBoxSize?.[0];
+    this.#size = [contentRect.width, contentRect.height];
+    this.#exact = [exact?.inlineSize ?? 0, exact?.blockSize ?? 0];
+    this.#paint();
+  }
+
+  /** The ratio changes with the browser's zoom, and when the window moves to another screen. */
+  #watchPixelRatio(): void {
+    const changed = (): void => {
+      this.#paint();
+      this.#watchPixelRatio();
+    };
+    const options = { once: true, signal: this.#ended.signal };
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener(
+      "change",
+      changed,
+      options,
+    );
+  }
+
+  #paint(isBlank = false): void {
+    const [canvas, [width, height]] = [this.#canvas, this.#size];
+    if (width < 1 || height < 1) return;
+    this.zoom = zoomFor(this.#size, this.#stage.look.large);
+    const density = this.zoom * devicePixelRatio;
+    const [across, down] = [pixels(width, this.#exact[0]), pixels(height, this.#exact[1])];
+    const isNew = across !== canvas.width || down !== canvas.height || density !== this.#density;
+    if (isNew) {
+      [canvas.width, canvas.height, this.#density] = [across, down, density];
+      this.#stage.sizes.set(this.#id, [width / this.zoom, height / this.zoom]);
+    }
+    this.#stage.painter.paint(this.#id, canvas, density, isBlank || isNew);
+    this.#painted();
+  }
+}
+
+function zoomFor([width, height]: Point, large: boolean): number {
+  const times = (size: Point): number => Math.min(width / size[0], height / size[1]);
+  const zoom = Math.max(1, times(NATURAL)) ** GROWTH;
+  return large ? Math.max(zoom, Math.min(zoom * LARGE, times(SMALLEST))) : zoom;
+}
+
+/** The browser's own count settles the rounding, unless it is stale or emulated. */
+function pixels(length: number, exact: number): number {
+  const scaled = length * devicePixelRatio;
+  return Math.abs(exact - scaled) < 1 ? exact : Math.round(scaled);
+}
