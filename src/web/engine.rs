@@ -1,0 +1,130 @@
+//! A [`Session`] for JavaScript.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+
+use super::log::Log;
+use super::summary::Summary;
+use super::{refusal, to_js};
+use crate::export;
+use crate::lab::{Download, Goal, Kind, Route, Session};
+use crate::trace::Report;
+
+/// One open run.
+///
+/// A method that takes `milliseconds` returns after about that long, done or not, and carries on
+/// when it is called again.
+#[wasm_bindgen]
+pub struct Engine(Session);
+
+/// What stays the same throughout a run.
+#[derive(Serialize)]
+struct About<'a> {
+    steps: usize,
+    pace: f64,
+    /// The values on offer for each text or list setting.
+    options: BTreeMap<&'static str, Vec<String>>,
+    downloads: Vec<Download>,
+    report: Option<&'a Report>,
+}
+
+#[wasm_bindgen]
+impl Engine {
+    /// The simulation that `link` names, at step 0.
+    pub fn simulate(link: &str) -> Result<Engine, JsError> {
+        Ok(Self(Session::open(checked(link)?, None)?))
+    }
+
+    /// A replay of `log` with the settings of `link`, at step 0.
+    pub fn replay(link: &str, log: &Log) -> Result<Engine, JsError> {
+        let (route, log) = (checked(link)?, log.shared());
+        if route.lab.name != log.lab {
+            return Err(refusal(format!("This is a log for the {} lab.", log.lab)));
+        }
+        Ok(Self(Session::open(route, Some(log))?))
+    }
+
+    /// Goes to another link in the same lab, with the same log. On an error nothing changes.
+    pub fn reroute(&mut self, link: &str) -> Result<(), JsError> {
+        Ok(self.0.reroute(checked(link)?)?)
+    }
+
+    pub fn about(&self) -> JsValue {
+        let run = self.0.run();
+        let rows = self.0.route().lab.settings.iter();
+        let texts = rows.filter(|row| matches!(row.kind, Kind::Text | Kind::List));
+        to_js(&About {
+            steps: run.steps(),
+            pace: run.pace(),
+            options: texts.map(|row| (row.key, run.options(row.key))).collect(),
+            downloads: run.downloads(),
+            report: self.0.log().map(|log| &log.report),
+        })
+    }
+
+    /// The number of steps taken.
+    #[wasm_bindgen(getter)]
+    pub fn step(&self) -> usize {
+        self.0.step()
+    }
+
+    /// The number of steps in the whole run.
+    #[wasm_bindgen(getter)]
+    pub fn steps(&self) -> usize {
+        self.0.run().steps()
+    }
+
+    /// Moves toward step `target`, and says whether it arrived.
+    pub fn seek(&mut self, target: usize, milliseconds: f64) -> Result<bool, JsError> {
+        Ok(self.0.seek(target, &mut timer(milliseconds))?)
+    }
+
+    /// The scene as it is now, encoded for the painter.
+    pub fn scene(&self, resolution: usize, maths: bool) -> Vec<u8> {
+        postcard::to_allocvec(&self.0.scene(resolution, maths)).expect("a scene is plain data")
+    }
+
+    /// Does the work that the panels wait for. Returns its progress, or `null` once it is done.
+    pub fn work(&self, milliseconds: f64) -> Result<JsValue, JsError> {
+        Ok(to_js(&self.0.work(Goal::Panels, &mut timer(milliseconds))?))
+    }
+
+    /// Does the work that the results wait for. Returns its progress, or `null` once it is done.
+    pub fn finish(&mut self, milliseconds: f64) -> Result<JsValue, JsError> {
+        Ok(to_js(&self.0.finish(&mut timer(milliseconds))?))
+    }
+
+    /// The results document, as `--json` prints it.
+    pub fn results(&mut self) -> Result<String, JsError> {
+        Ok(self.0.results()?.to_json())
+    }
+
+    /// The results as tables of formatted text.
+    pub fn summary(&mut self) -> Result<JsValue, JsError> {
+        Ok(to_js(&Summary::of(&self.0.results()?)))
+    }
+
+    /// One of the run's CSV files.
+    pub fn download(&mut self, id: &str) -> Result<String, JsError> {
+        Ok(self.0.download(id)?)
+    }
+
+    /// The run as one self-contained HTML page.
+    pub fn report(&mut self) -> Result<String, JsError> {
+        Ok(export::report(&mut self.0)?)
+    }
+}
+
+/// The route of a link that has nothing wrong with it.
+fn checked(link: &str) -> Result<Route, JsError> {
+    let (route, problems) = Route::parse(link);
+    problems.into_iter().next().map_or(Ok(route), |problem| Err(refusal(problem)))
+}
+
+/// Says whether there is time left.
+fn timer(milliseconds: f64) -> impl FnMut() -> bool {
+    let deadline = js_sys::Date::now() + milliseconds;
+    move || js_sys::Date::now() < deadline
+}
