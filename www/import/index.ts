@@ -1,0 +1,3 @@
+export function ImportDialog(_props: Record<string, unknown>): null {
+  return null;
+}

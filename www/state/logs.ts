@@ -1,0 +1,156 @@
+/**
+ * Opening files. They are read in a worker of their own, which takes over only once the replay
+ * has started: a failure or a cancel leaves the current run as it was.
+ */
+
+import { batch, type Signal, signal } from "@preact/signals";
+import { replayLink } from "../wasm/motewise.js";
+import { Crash, Question, Runner, Stopped } from "../worker/runner";
+import type { Input, Pairs, Report } from "../worker/types";
+import { edit, go } from "./address";
+import { adopt } from "./driver";
+import { awaitedLog, inputOf, logName, remember } from "./inputs";
+import { chosenTab } from "./look";
+import { sentence, show, warn } from "./messages";
+import { edited, parse, type Route, route, shownAlike } from "./route";
+import { type Activity, about } from "./run";
+
+/** What the import dialog is open on. */
+export interface Enquiry {
+  input: Input;
+  settings: Pairs;
+  problem?: string;
+  report?: Report;
+}
+
+export const importing: Signal<Activity | null> = signal(null);
+export const enquiry: Signal<Enquiry | null> = signal(null);
+
+let reader: Runner | undefined;
+let inspector: Runner | undefined;
+
+/** Replays `files`, with the settings that the user has given where they fit. */
+export function openFiles(files: File[]): void {
+  if (files.length === 0) return;
+  const from = route.peek();
+  const isAwaited = awaitedLog.peek() === logName(files);
+  // A sample's settings are the sample's, not the user's.
+  const settings = from.sample ? parse(`#/${from.lab}`) : from;
+  void attempt({ files, lab: isAwaited ? from.lab : undefined }, settings, isAwaited);
+}
+
+/** Replays the dialog's files as it has been told to. */
+export function answer({ settings = [], ...input }: Input & { settings?: Pairs }): void {
+  const query = new URLSearchParams([...(enquiry.peek()?.settings ?? []), ...settings]);
+  closeEnquiry();
+  void attempt(input, parse(`#/${input.lab ?? route.peek().lab}?${query}`), true);
+}
+
+export function checkImport(): void {
+  const input = inputOf(route.peek());
+  if (input)
+    enquiry.value = {
+      input,
+      settings: route.peek().given,
+      report: about.peek()?.report ?? undefined,
+    };
+}
+
+export function closeEnquiry(): void {
+  enquiry.value = null;
+  inspector?.stop();
+}
+
+/** Looks into the dialog's files, away from the worker that is playing the current run. */
+export function inspect(lab?: string, mapping?: string, settings?: string): Promise<unknown> {
+  if (!inspector?.alive) inspector = new Runner();
+  const files = enquiry.peek()?.input.files ?? [];
+  return inspector.call("inspect", { files, lab, mapping }, settings);
+}
+
+export function cancelImport(): void {
+  reader?.stop();
+  importing.value = null;
+}
+
+/** Unless the settings of `from` were `meant` for these files, those that do not fit are dropped. */
+async function attempt(input: Input, from: Route, meant: boolean): Promise<void> {
+  try {
+    const replay = await start(input, from);
+    if (!meant && replay.given.length > 0) tellOfKept(replay);
+  } catch (error) {
+    if (error instanceof Stopped) return;
+    const mayBeSettings = !(error instanceof Crash || error instanceof Question);
+    if (mayBeSettings && !meant && from.given.length > 0 && (await startAfresh(input, from))) {
+      warn(`${sentence(error)} The log was opened without ${listed(from.given)}.`);
+    } else if (error instanceof Question || input.mapping) {
+      enquiry.value = { input, settings: from.given, problem: sentence(error) };
+    } else {
+      refuse(input, from, error);
+    }
+  }
+}
+
+function startAfresh(input: Input, from: Route): Promise<boolean> {
+  const started = start(input, parse(`#/${from.lab}`));
+  return started.then(Boolean, () => false);
+}
+
+async function start(input: Input, from: Route): Promise<Route> {
+  reader?.stop();
+  const runner = new Runner();
+  reader = runner;
+  const name = logName(input.files);
+  runner.onRead = (fraction) => {
+    importing.value = { label: `Reading ${name}`, fraction };
+  };
+  runner.onRead(0);
+  try {
+    const lab = await runner.call("read", input, from.given);
+    const arrival = arrivalLink(from, lab, name);
+    const replay = parse(arrival);
+    importing.value = { label: "Starting the replay" };
+    await runner.call("open", replay.run);
+    reader = undefined;
+    batch(() => {
+      importing.value = null;
+      remember(replay, { ...input, lab });
+      adopt(runner, replay);
+      go(arrival);
+      if (!replay.present && !replay.embed) chosenTab.value = "results";
+    });
+    return replay;
+  } catch (error) {
+    runner.stop();
+    if (reader === runner) importing.value = null;
+    throw error;
+  }
+}
+
+/** A link that was waiting for its log is followed in full, position and all. */
+function arrivalLink(from: Route, lab: string, name: string): string {
+  const wasWaiting = awaitedLog.peek() !== null && from.link === route.peek().link;
+  const link =
+    wasWaiting && from.lab === lab ? location.hash : shownAlike(replayLink(from.link, lab));
+  return edited(link, [["log", name]]);
+}
+
+function refuse(input: Input, from: Route, error: unknown): void {
+  const problem = sentence(error);
+  const run = (): void => {
+    enquiry.value = { input, settings: from.given, problem };
+  };
+  const text =
+    error instanceof Crash ? `${logName(input.files)} could not be read: ${problem}` : problem;
+  show({ tone: "warning", text, action: { label: "Set up the import", run } });
+}
+
+function tellOfKept({ given }: Route): void {
+  const run = (): void => void edit(given.map(([key]) => [key, null]));
+  const text = `The log is replayed with your settings: ${listed(given)}.`;
+  show({ tone: "note", text, action: { label: "Use the defaults", run } });
+}
+
+function listed(settings: Pairs): string {
+  return settings.map(([key, value]) => `${key}=${value}`).join(", ");
+}

@@ -1,0 +1,68 @@
+/** Light or dark, and which tab of the side pane is open. */
+
+import { computed, effect, type ReadonlySignal, type Signal, signal } from "@preact/signals";
+import { edit } from "./address";
+import { route } from "./route";
+import { stage } from "./run";
+
+const STORAGE_KEY = "motewise.theme";
+
+export const dark: Signal<boolean> = signal(false);
+
+export function followTheme(): void {
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  const update = (): void => {
+    const chosen = withStorage((storage) => storage.getItem(STORAGE_KEY));
+    dark.value = chosen ? chosen === "dark" : system.matches;
+  };
+  update();
+  system.addEventListener("change", update);
+  effect(() => {
+    const large = route.value.present;
+    document.documentElement.dataset.theme = dark.value ? "dark" : "light";
+    document.documentElement.classList.toggle("large", large);
+    stage.value.setLook({ dark: dark.value, large });
+  });
+}
+
+export function toggleTheme(): void {
+  dark.value = !dark.value;
+  // Going back to the system's theme follows the system again.
+  const follows = dark.value === matchMedia("(prefers-color-scheme: dark)").matches;
+  withStorage((storage) =>
+    follows
+      ? storage.removeItem(STORAGE_KEY)
+      : storage.setItem(STORAGE_KEY, dark.value ? "dark" : "light"),
+  );
+}
+
+/** Storage may be forbidden, in a frame for one; the choice then lasts as long as the page. */
+function withStorage<Result>(use: (storage: Storage) => Result): Result | undefined {
+  try {
+    return use(localStorage);
+  } catch {
+    return undefined;
+  }
+}
+
+export type Tab = "settings" | "tour" | "maths" | "results";
+
+/** The tab that the user has asked for. With none, a wide page shows the settings. */
+export const chosenTab: Signal<Tab | null> = signal(null);
+
+/** The link decides while the user has not, and always decides whether the maths is on. */
+export const tab: ReadonlySignal<Tab | null> = computed(() => {
+  const { maths, tour } = route.value;
+  if (maths) return "maths";
+  const chosen = chosenTab.value;
+  return chosen === "maths" || chosen === null ? tour && "tour" : chosen;
+});
+
+export function openTab(next: Tab | null): void {
+  chosenTab.value = next;
+  if (route.peek().maths !== (next === "maths")) edit([["maths", next === "maths" ? "1" : null]]);
+}
+
+export function toggleTab(which: Tab): void {
+  openTab(tab.peek() === which ? null : which);
+}

@@ -1,0 +1,48 @@
+import { computed, type ReadonlySignal } from "@preact/signals";
+import type { JSX } from "preact";
+import { importing } from "../state/logs";
+import { tab } from "../state/look";
+import { route } from "../state/route";
+import { busy } from "../state/run";
+import { playing } from "../state/transport";
+import { Downloads } from "./Downloads";
+import { Files } from "./Files";
+import { Header } from "./Header";
+import { Help } from "./Help";
+import { Messages } from "./Messages";
+import { Pane, Tabs } from "./Pane";
+import { Panels } from "./Panels";
+import { Status } from "./Status";
+import { Story } from "./Story";
+import { Transport } from "./Transport";
+
+/** For tests, and for scripts that drive the page: "paused" means that nothing is left to do. */
+const state: ReadonlySignal<string> = computed(() => {
+  if (importing.value) return "busy";
+  if (playing.value) return "playing";
+  return busy.value ? "busy" : "paused";
+});
+
+export function App(): JSX.Element {
+  const { embed, present } = route.value;
+  const mode = embed ? "embed" : present ? "present" : "full";
+  return (
+    <div class="app" data-mode={mode} data-tab={tab.value} data-state={state}>
+      {!embed && <Header />}
+      <aside class="side" aria-label="Side pane">
+        {mode === "full" && <Tabs />}
+        {(mode === "full" || tab.value) && <Pane />}
+        {mode === "full" && <Downloads />}
+      </aside>
+      <main class="main">
+        <Status />
+        <Panels />
+        <Story />
+        <Transport />
+        <Messages />
+      </main>
+      <Files />
+      <Help />
+    </div>
+  );
+}

@@ -1,0 +1,52 @@
+import { computed, type ReadonlySignal } from "@preact/signals";
+import type { JSX } from "preact";
+import { canRecord } from "../figure";
+import { recording, recordRun, saveReport, saveResults, saveTable } from "../state/downloads";
+import { awaitedLog } from "../state/inputs";
+import { importing } from "../state/logs";
+import { about, failure } from "../state/run";
+import { pause } from "../state/transport";
+import { Icon } from "./Icon";
+
+/** While a log is being read it would be unclear which run is meant. */
+const disabled: ReadonlySignal<boolean> = computed(
+  () => importing.value !== null || failure.value !== null || awaitedLog.value !== null,
+);
+
+export function Downloads(): JSX.Element {
+  const link = (name: string, text: string, action: () => void): JSX.Element => (
+    <button
+      key={name}
+      type="button"
+      class="quiet"
+      aria-label={name}
+      disabled={disabled}
+      onClick={action}
+    >
+      {text}
+    </button>
+  );
+  return (
+    <div class="downloads">
+      <button
+        type="button"
+        class="results-button"
+        aria-label="Download results (JSON)"
+        disabled={disabled}
+        onClick={saveResults}
+      >
+        <Icon name="download" />
+        <span>Download results (JSON)</span>
+      </button>
+      <div class="other-files">
+        {about.value?.downloads.map(({ id, label }) =>
+          link(`Download ${label} (CSV)`, `${label} (CSV)`, () => saveTable(id)),
+        )}
+        {link("Download report (HTML)", "report (HTML)", saveReport)}
+        {recording.value
+          ? link("Stop the video", "stop the video", pause)
+          : canRecord() && link("Record a video", "video", recordRun)}
+      </div>
+    </div>
+  );
+}

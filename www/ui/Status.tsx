@@ -1,0 +1,149 @@
+/** The line above the panels: where the data comes from, the run's notices, and any long work. */
+
+import type { ReadonlySignal } from "@preact/signals";
+import type { JSX } from "preact";
+import type { Notice } from "../figure";
+import { accept, fullAddress } from "../state/actions";
+import { recording } from "../state/downloads";
+import { cancel } from "../state/driver";
+import { cancelImport, importing } from "../state/logs";
+import { lab, origin, route } from "../state/route";
+import { activity, halted, scenePart } from "../state/run";
+import { Icon } from "./Icon";
+import { Popover } from "./Popover";
+
+/** Warnings first. */
+const notices: ReadonlySignal<Notice[]> = scenePart((scene) =>
+  [...scene.notices].sort((a, b) => Number(b.warning) - Number(a.warning)),
+);
+
+export function Status(): JSX.Element {
+  return (
+    <div class="status">
+      <Origin />
+      <Headline />
+      <Notices />
+      <Work />
+      {route.value.embed && <WayOut />}
+    </div>
+  );
+}
+
+function Origin(): JSX.Element {
+  const simulated = route.value.sample ? "Simulated log" : "Simulated";
+  const label = origin.value === "recorded" ? "Recorded" : simulated;
+  return <span class={`origin ${origin.value}`}>{label}</span>;
+}
+
+function Headline(): JSX.Element {
+  const { preset, log, sample, changed, pin } = route.value;
+  const { presets, question } = lab.value;
+  if (pin) {
+    const differences = pin.differences.join(" · ");
+    return (
+      <p class="headline comparing">
+        <strong>Pinned for comparison:</strong>{" "}
+        {differences || "this very run. Change a setting to see both."}
+      </p>
+    );
+  }
+  const summary = changed.length === 0 && presets.find(({ name }) => name === preset)?.summary;
+  const subject = sample ? lab.value.sample.title : log;
+  return (
+    <p class="headline">
+      <strong>{question}</strong> <span>{subject ?? summary}</span>
+    </p>
+  );
+}
+
+function Notices(): JSX.Element | null {
+  const [first, ...others] = notices.value;
+  if (!first) return null;
+  return (
+    <div class={first.warning ? "notice warning" : "notice"}>
+      <Popover
+        class="notice-face"
+        face={
+          <>
+            <Icon name={first.warning ? "warning" : "info"} />
+            <span class="notice-text">{first.text}</span>
+            {others.length > 0 && <span class="tag">+{others.length}</span>}
+          </>
+        }
+      >
+        <ul class="notice-list">
+          {notices.value.map((notice) => (
+            <li key={notice.text} class={notice.warning ? "warning" : undefined}>
+              <Icon name={notice.warning ? "warning" : "info"} />
+              <div>
+                <p>{notice.text}</p>
+                <Offers offers={notice.offers} />
+              </div>
+            </li>
+          ))}
+        </ul>
+      </Popover>
+      <Offers offers={first.offers.slice(0, 1)} />
+    </div>
+  );
+}
+
+function Offers({ offers }: Pick<Notice, "offers">): JSX.Element {
+  return (
+    <>
+      {offers.map((offer) => (
+        <button key={offer.label} type="button" class="offer" onClick={() => accept(offer)}>
+          {offer.label}
+        </button>
+      ))}
+    </>
+  );
+}
+
+function Work(): JSX.Element | null {
+  const work = importing.value ?? activity.value;
+  if (work) {
+    return (
+      <div class="work">
+        <span>{work.label}</span>
+        <progress
+          aria-label={work.label}
+          {...(work.fraction === undefined ? {} : { value: work.fraction })}
+          key={work.fraction === undefined}
+        />
+        <button type="button" onClick={importing.value ? cancelImport : cancel}>
+          Cancel
+        </button>
+      </div>
+    );
+  }
+  if (recording.value) return <div class="work recording">Recording: pause to finish early</div>;
+  if (!halted.value) return null;
+  return (
+    <div class="work">
+      <span>Work stopped</span>
+      <button type="button" onClick={() => (halted.value = false)}>
+        Resume
+      </button>
+    </div>
+  );
+}
+
+/** From an embedded page to the whole one. */
+function WayOut(): JSX.Element {
+  const update = ({ currentTarget }: { currentTarget: HTMLAnchorElement }): void => {
+    currentTarget.href = fullAddress([["embed", null]]);
+  };
+  return (
+    <a
+      class="way-out"
+      href={fullAddress([["embed", null]])}
+      target="_blank"
+      rel="noopener"
+      onPointerDown={update}
+      onFocus={update}
+    >
+      Open in Motewise
+    </a>
+  );
+}

@@ -1,0 +1,87 @@
+/** The page's handle on one worker. */
+
+import { compiledModule } from "../module";
+import type { Host } from "./host";
+import HostWorker from "./main?worker&inline";
+import type { Call, Reply } from "./types";
+
+/** The worker was stopped before it answered. */
+export class Stopped extends Error {}
+
+/** A bug, or a lack of memory, ended the worker. */
+export class Crash extends Error {}
+
+/** An import failed in a way that the import dialog can put right. */
+export class Question extends Error {}
+
+interface Pending {
+  resolve(value: unknown): void;
+  reject(error: Error): void;
+}
+
+export class Runner {
+  /** Hears what fraction of the files has been read. */
+  onRead: (fraction: number) => void = () => {};
+
+  readonly #worker: Worker = new HostWorker();
+  readonly #pending = new Map<number, Pending>();
+  #calls = 0;
+  #busySince = 0;
+  #ended?: Error;
+
+  constructor() {
+    this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(data);
+    this.#worker.onerror = ({ message }: ErrorEvent) =>
+      this.#end(new Crash(message || "The worker could not start."));
+    // If this fails, so does every later call, with the same reason.
+    this.call("start", compiledModule()).catch((error: Error) => this.#end(error));
+  }
+
+  get alive(): boolean {
+    return !this.#ended;
+  }
+
+  /** For how many milliseconds the worker has owed an answer. */
+  get busyFor(): number {
+    return this.#pending.size > 0 ? performance.now() - this.#busySince : 0;
+  }
+
+  call<Method extends keyof Host>(
+    method: Method,
+    ...parameters: Parameters<Host[Method]>
+  ): Promise<ReturnType<Host[Method]>> {
+    if (this.#ended) return Promise.reject(this.#ended);
+    if (this.#pending.size === 0) this.#busySince = performance.now();
+    const call: Call = { id: this.#calls++, method, parameters };
+    return new Promise((resolve, reject) => {
+      this.#pending.set(call.id, { resolve, reject });
+      this.#worker.postMessage(call);
+    });
+  }
+
+  /** Ends the worker at once, whatever it is doing, and frees its memory. */
+  stop(): void {
+    this.#end(new Stopped());
+  }
+
+  #receive(reply: Reply): void {
+    if ("read" in reply) {
+      this.onRead(reply.read);
+      return;
+    }
+    const pending = this.#pending.get(reply.id);
+    if ("value" in reply) pending?.resolve(reply.value);
+    else if (reply.error.name === "Error") pending?.reject(new Error(reply.error.message));
+    else if (reply.error.name === "Question") pending?.reject(new Question(reply.error.message));
+    else this.#end(new Crash(reply.error.message));
+    this.#pending.delete(reply.id);
+    this.#busySince = performance.now();
+  }
+
+  #end(reason: Error): void {
+    this.#ended ??= reason;
+    this.#worker.terminate();
+    for (const pending of this.#pending.values()) pending.reject(reason);
+    this.#pending.clear();
+  }
+}

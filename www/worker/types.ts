@@ -1,0 +1,87 @@
+/** What passes between the page and its worker. */
+
+export type Pairs = [string, string][];
+
+/** Files to read, and what the user has said about them. */
+export interface Input {
+  files: File[];
+  lab?: string;
+  /** JSON, as for `--mapping`. */
+  mapping?: string;
+}
+
+/** A run to open: its link, and those of its settings that bear on reading a log. */
+export interface RunLink {
+  run: string;
+  reading: Pairs;
+}
+
+export interface Report {
+  format: string;
+  rows_read: number;
+  rows_used: number;
+  skipped: { reason: string; count: number; file: string; first_line: number }[];
+}
+
+/** What stays the same throughout a run. */
+export interface About {
+  steps: number;
+  /** Steps a second at normal speed. */
+  pace: number;
+  options: Record<string, string[]>;
+  downloads: { id: string; label: string }[];
+  report: Report | null;
+}
+
+export interface FrameRequest {
+  target: number;
+  /** How long to spend on getting there. */
+  milliseconds: number;
+  /** Whether to send a scene even if the time runs out on the way. */
+  partial: boolean;
+  /** How long to spend on the work that the panels wait for, or `null` to leave it. */
+  work: number | null;
+  resolution: number;
+  maths: boolean;
+}
+
+export interface Frame {
+  step: number;
+  arrived: boolean;
+  /** How far the work that the panels wait for has come, if some is left. */
+  progress: Progress | null;
+  scene?: Uint8Array;
+  pinned?: Uint8Array;
+}
+
+export interface Progress {
+  label: string;
+  done: number;
+  total: number;
+}
+
+export interface Grid {
+  columns: string[];
+  rows: string[][];
+  /** How many rows were left out. */
+  more: number;
+}
+
+/** The results as tables of formatted text. */
+export interface Summary {
+  warnings: string[];
+  metrics: Grid;
+  nodes: [estimator: string, grid: Grid][];
+}
+
+export interface Call {
+  id: number;
+  method: string;
+  parameters: unknown[];
+}
+
+export type Reply =
+  | { id: number; value: unknown }
+  | { id: number; error: { name: string; message: string } }
+  /** The fraction of the files that has been read. */
+  | { read: number };
