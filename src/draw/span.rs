@@ -94,6 +94,11 @@ impl Span {
         ((warp(self.scale, value) - self.start) / self.length).clamp(-FARTHEST, FARTHEST)
     }
 
+    /// Whether a value is within the span, give or take rounding.
+    pub fn holds(&self, value: f64) -> bool {
+        (-1e-4..=1.0 + 1e-4).contains(&self.share(value))
+    }
+
     /// The value that lies at `share`.
     pub fn value(&self, share: f64) -> f64 {
         unwarp(self.scale, self.start + share * self.length)

@@ -47,7 +47,8 @@ impl Ruler<'_> {
             let decimals = (-(step * 1.001).log10().floor()).max(0.0) as usize;
             let multiples = (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
             let values = multiples.map(|n| n as f64 * step);
-            values.map(|n| (origin + n * per_unit, format::fixed(n, decimals))).collect()
+            let ticks = values.map(|n| (origin + n * per_unit, format::fixed(n, decimals)));
+            ticks.filter(|(value, _)| self.span.holds(*value)).collect()
         };
         let wanted = (self.length / self.pitch).clamp(3.0, MOST);
         let mut step = round_up(((high - low) / wanted).max(finest));
@@ -83,7 +84,7 @@ impl Ruler<'_> {
                 let below = ticks.iter().rev().map(|(size, label)| (-size, format!("−{label}")));
                 ticks = below.chain([(0.0, "0".into())]).chain(ticks.iter().cloned()).collect();
             }
-            ticks.retain(|(value, _)| (-1e-9..=1.0 + 1e-9).contains(&self.span.share(*value)));
+            ticks.retain(|(value, _)| self.span.holds(*value));
             ticks
         };
 
@@ -179,7 +180,11 @@ pub fn reading(value: f64, span: &Span, unit: &str) -> String {
     let digits = 3 + (value.abs() / width).log10().ceil().clamp(0.0, 12.0) as usize;
     let (unit, per_unit) = if unit == "s" { format::time_unit(value) } else { (unit, 1.0) };
     let number = match value / per_unit {
-        number if number.fract() == 0.0 && number.abs() < 1e15 => format::fixed(number, 0),
+        number
+            if (number - number.round()).abs() <= 1e-14 * number.abs() && number.abs() < 1e15 =>
+        {
+            format::fixed(number, 0)
+        }
         number => format::significant(number, digits),
     };
     if unit.is_empty() || !value.is_finite() { number } else { format!("{number}\u{a0}{unit}") }

@@ -2,6 +2,7 @@
 
 #[cfg(lab = "clocks")]
 mod clocks;
+mod draw;
 mod import;
 mod labs;
 mod links;

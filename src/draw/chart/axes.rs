@@ -88,12 +88,17 @@ pub fn draw(pen: &mut Pen, area: Rect, chart: &Chart, spans: [Span; 2], empty: b
         };
         (x.title, y.title) =
             (title(&chart.x, &x, area.width()), title(&chart.y, &y, area.height()));
-        (frame, x, y)
+        (x, y)
     };
     // Ticks depend on the room, and the room on the ticks: a guess and one correction settle it.
-    let (_, x, y) = letter(area.inset(42.0, 6.0, 8.0, 32.0));
-    let (_, x, y) = letter(plot_within(pen, area, &x, &y));
+    let (x, y) = letter(area.inset(42.0, 6.0, 8.0, 32.0));
+    let (mut x, mut y) = letter(plot_within(pen, area, &x, &y));
     let frame = Frame::new(plot_within(pen, area, &x, &y), chart, spans);
+    // The spans of a map follow the plot, and may have shrunk with it.
+    for (ticks, span) in [&mut x.ticks, &mut y.ticks].into_iter().zip(frame.spans) {
+        ticks.labelled.retain(|(value, _)| span.holds(*value));
+        ticks.minor.retain(|value| span.holds(*value));
+    }
     grid(pen, &frame, chart, &x.ticks, &y.ticks);
     write_x(pen, &frame, area, &x);
     write_y(pen, &frame, area, &y);
@@ -149,7 +154,7 @@ fn numbers(ruler: Ruler) -> Lettering {
 
 fn categories(pen: &Pen, axis: &Axis, span: Span, stride: f64, room: f64) -> Lettering {
     let names = axis.categories.iter().enumerate().step_by((stride as usize).max(1));
-    let shown = names.filter(|(n, _)| (span.low..=span.high).contains(&(*n as f64)));
+    let shown = names.filter(|(n, _)| span.holds(*n as f64));
     let labelled = shown.map(|(n, name)| (n as f64, pen.measure.shorten(name, FONT, room)));
     let ticks = Ticks { labelled: labelled.collect(), minor: Vec::new(), unit: axis.unit.clone() };
     Lettering { ticks, ..Lettering::default() }
