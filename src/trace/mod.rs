@@ -1,4 +1,57 @@
 //! Recorded logs: bytes to tables to observations, with a report that accounts for every row.
+//!
+//! `bytes` turns files into lines, `layout` finds their cells and header, `detect` picks the lab
+//! and the format, and `table` reads cells as numbers and times. Whatever a file leaves open is
+//! settled by the user's [`Mapping`], or comes back as an [`ImportError`] with a [`Question`].
+//!
+//! A lab declares its `FORMATS` and a `read` function, and is listed in `registry`:
+//!
+//! ```
+//! use motewise::observation::Timestamp;
+//! use motewise::trace::{Format, Import, ImportError, Kind, Role, Skip};
+//!
+//! const FORMATS: &[Format] = &[Format {
+//!     id: "delays",
+//!     label: "Message delays",
+//!     roles: &[
+//!         Role::new("time", "Time", Kind::Time, &["t", "timestamp"]),
+//!         Role::new("delay", "Delay", Kind::Duration, &["latency"]),
+//!     ],
+//!     ..Format::TABLE
+//! }];
+//!
+//! fn read(import: &mut Import) -> Result<Vec<(Timestamp, f64)>, ImportError> {
+//!     let mut rows = Vec::new();
+//!     for table in import.tables() {
+//!         let (time, delay) = (table.require("time")?, table.require("delay")?);
+//!         import.read(&table, |row| {
+//!             let seconds = row.seconds(delay)?;
+//!             if seconds < 0.0 {
+//!                 return Err(Skip::new("a negative delay"));
+//!             }
+//!             rows.push(((row.time(time)?, seconds), row.origin()));
+//!             Ok(())
+//!         })?;
+//!     }
+//!     import.sort_unique(&mut rows, |a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+//!     Ok(rows.into_iter().map(|(row, _)| row).collect())
+//! }
+//! ```
+
+mod bytes;
+pub mod counter;
+mod detect;
+mod error;
+mod format;
+mod inspect;
+mod layout;
+pub mod limits;
+mod mapping;
+mod reading;
+mod registry;
+mod report;
+mod table;
+mod value;
 
 pub mod clocks;
 pub mod ranging;
@@ -7,8 +60,17 @@ pub mod tdma;
 pub mod twoway;
 
 use std::io::{self, Read};
+use std::rc::Rc;
 
-use serde::{Deserialize, Serialize};
+pub use error::{ImportError, Question};
+pub use format::{Confidence, Format, Kind, Role};
+pub use inspect::{Inspection, inspect};
+pub use layout::Sample;
+pub use mapping::Mapping;
+pub use reading::Import;
+pub use report::{Origin, Report, Skip, Skipped};
+pub use table::{Clock, Column, Row, Table};
+pub use value::Decimal;
 
 /// A file that can be read from its start any number of times.
 pub trait Source {
@@ -22,20 +84,17 @@ pub trait Source {
 /// What the user has said about the files, beyond what they show themselves.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
-    /// The lab to read them for, or `None` to detect it.
+    /// The lab to read them for, or `None` to take the mapping's or detect it.
     pub lab: Option<String>,
     pub mapping: Option<Mapping>,
     /// The lab settings that the user gave, unchecked, as key and value. Some bear on reading.
     pub settings: Vec<(String, String)>,
 }
 
-/// How to read a set of files.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Mapping {}
-
-impl Mapping {
-    pub fn from_json(text: &str) -> Result<Self, ImportError> {
-        serde_json::from_str(text).map_err(|error| ImportError(error.to_string()))
+impl Request {
+    fn setting(&self, key: &str) -> Option<&str> {
+        let (_, value) = self.settings.iter().rfind(|(each, _)| each == key)?;
+        Some(value.trim()).filter(|value| !value.is_empty())
     }
 }
 
@@ -48,51 +107,34 @@ pub struct Log {
     pub records: Records,
     pub report: Report,
     pub warnings: Vec<String>,
+    /// Reads the files in the same way again, with nothing left to detect.
+    pub mapping: Mapping,
 }
 
 /// What the files held.
 #[derive(Clone, Debug)]
 pub enum Records {
-    Clocks(std::rc::Rc<clocks::ClockLog>),
-    Sensors(std::rc::Rc<sensors::SensorLog>),
-    Ranging(std::rc::Rc<ranging::RangingLog>),
-    Twoway(std::rc::Rc<twoway::TwowayLog>),
-    Tdma(std::rc::Rc<tdma::TdmaLog>),
+    Clocks(Rc<clocks::ClockLog>),
+    Sensors(Rc<sensors::SensorLog>),
+    Ranging(Rc<ranging::RangingLog>),
+    Twoway(Rc<twoway::TwowayLog>),
+    Tdma(Rc<tdma::TdmaLog>),
 }
-
-/// Where every data row went: `rows_read` is `rows_used` plus the skipped counts.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Report {
-    pub format: String,
-    pub rows_read: usize,
-    pub rows_used: usize,
-    pub skipped: Vec<Skipped>,
-}
-
-/// The rows of one file that were left out for one reason.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Skipped {
-    pub reason: String,
-    pub count: usize,
-    pub file: String,
-    pub first_line: usize,
-}
-
-/// Why the files cannot be read, naming the file, the line and the remedy.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub struct ImportError(pub String);
 
 /// Reads `sources`, reporting the fraction done to `progress`.
 pub fn import(
-    _sources: &[&dyn Source],
-    _request: &Request,
-    _progress: &mut dyn FnMut(f64),
+    sources: &[&dyn Source],
+    request: &Request,
+    progress: &mut dyn FnMut(f64),
 ) -> Result<Log, ImportError> {
-    Err(ImportError("No log format is known.".into()))
+    let members = bytes::expand(sources)?;
+    let survey = detect::Survey::of(&members, request)?;
+    reading::run(&members, &survey, request, usize::MAX, progress)
 }
 
-/// A file's name without its extension.
+/// A file's name without its folders and extension, and without `.gz` after that.
 pub fn stem(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+    let base = name.rsplit('/').next().unwrap_or(name);
+    let base = base.strip_suffix(".gz").unwrap_or(base);
+    base.rsplit_once('.').filter(|(stem, _)| !stem.is_empty()).map_or(base, |(stem, _)| stem)
 }

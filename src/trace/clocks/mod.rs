@@ -1,3 +1,9 @@
 //! Log formats of the `clocks` lab.
 
 pub use crate::observation::clocks::ClockLog;
+
+pub(super) const FORMATS: &[super::Format] = &[];
+
+pub(super) fn read(_: &mut super::Import) -> Result<ClockLog, super::ImportError> {
+    Ok(ClockLog::default())
+}

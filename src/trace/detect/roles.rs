@@ -1,0 +1,208 @@
+//! Matching columns to roles: first as the user says, then by name, then by content.
+
+use crate::format::list;
+use crate::trace::error::quoted;
+use crate::trace::format::Span;
+use crate::trace::mapping::FileMapping;
+use crate::trace::table::{find_column, unix_unit};
+use crate::trace::value::{Content, name};
+use crate::trace::{Kind, Role, Sample};
+
+/// The name of a column that has none.
+pub fn unnamed(index: usize) -> String {
+    format!("column {}", index + 1)
+}
+
+/// The columns of each role, and the first mistake in what the user said.
+pub fn assign(
+    roles: &[Role],
+    names: &[String],
+    sample: &Sample,
+    said: &FileMapping,
+) -> (Vec<Vec<usize>>, Option<String>) {
+    let mut columns = Columns::new(names, sample);
+    let mut chosen: Vec<Vec<usize>> = vec![Vec::new(); roles.len()];
+    let mut mistake = said
+        .columns
+        .keys()
+        .chain(said.units.keys())
+        .find(|key| roles.iter().all(|role| role.key != *key))
+        .map(|key| {
+            let keys: Vec<&str> = roles.iter().map(|role| role.key).collect();
+            format!(
+                "the mapping names the role {}, but this format has {}.",
+                quoted(key),
+                list(&keys, keys.len())
+            )
+        });
+    for (role, chosen) in roles.iter().zip(&mut chosen) {
+        for name in said.columns.get(role.key).into_iter().flatten() {
+            match find_column(names, name) {
+                Some(column) => chosen.push(columns.take(column)),
+                None => {
+                    mistake = mistake.or(Some(format!(
+                        "the mapping names the column {}, which it lacks.",
+                        quoted(name)
+                    )))
+                }
+            }
+        }
+    }
+    let steps: [fn(&mut Columns, &Role) -> Vec<usize>; 4] = [
+        |columns, role| columns.by_name(role, &[role.key]),
+        |columns, role| columns.by_name(role, role.aliases),
+        |columns, role| columns.by_content(role),
+        |columns, role| columns.rest(role),
+    ];
+    for step in steps {
+        for (role, chosen) in
+            roles.iter().zip(&mut chosen).filter(|(role, _)| !said.columns.contains_key(role.key))
+        {
+            if chosen.is_empty() {
+                *chosen = step(&mut columns, role);
+                columns.complete_time(role, chosen);
+            }
+        }
+    }
+    (chosen, mistake)
+}
+
+struct Columns<'a> {
+    sample: &'a Sample,
+    /// Each name folded: whole, without its unit, and as the last part of a nested key.
+    spellings: Vec<[String; 3]>,
+    is_free: Vec<bool>,
+    /// Whether a column lacks a name that the others have, as a data frame's index does.
+    is_index: Vec<bool>,
+}
+
+impl<'a> Columns<'a> {
+    fn new(names: &[String], sample: &'a Sample) -> Self {
+        let spell = |whole: &String| {
+            let bare = name::split_unit(whole).0;
+            [whole, bare, bare.rsplit('.').next().unwrap_or(bare)].map(name::folded)
+        };
+        let is_index = |index: usize| {
+            sample
+                .header()
+                .get(index)
+                .is_some_and(|name| name.is_empty() || name.starts_with("Unnamed:"))
+        };
+        let (is_free, is_index) =
+            (vec![true; names.len()], (0..names.len()).map(is_index).collect());
+        Self { sample, spellings: names.iter().map(spell).collect(), is_free, is_index }
+    }
+
+    fn take(&mut self, column: usize) -> usize {
+        self.is_free[column] = false;
+        column
+    }
+
+    fn take_all(&mut self, test: impl Fn(&Self, usize) -> bool, most: usize) -> Vec<usize> {
+        let found: Vec<usize> = (0..self.is_free.len())
+            .filter(|&column| self.is_free[column] && test(self, column))
+            .take(most)
+            .collect();
+        found.into_iter().map(|column| self.take(column)).collect()
+    }
+
+    fn suits(&self, column: usize, kind: Kind) -> bool {
+        let content = self.sample.contents[column];
+        match kind {
+            Kind::Id => {
+                content != Content::Number || self.sample.is_all && self.sample.rows().len() < 2
+            }
+            Kind::Text => true,
+            Kind::Number | Kind::Duration => content.is_numeric() || content == Content::Empty,
+            Kind::Time | Kind::Stamp => content != Content::Text,
+        }
+    }
+
+    fn by_name(&mut self, role: &Role, aliases: &[&str]) -> Vec<usize> {
+        let is_numbered = |spelling: &str, alias: &str| {
+            spelling
+                .strip_prefix(alias)
+                .is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        for alias in aliases.iter().map(|alias| name::folded(alias)) {
+            let is_named = |all: &Self, column: usize| {
+                let mut spellings = all.spellings[column].iter();
+                all.suits(column, role.kind)
+                    && spellings.any(|spelling| {
+                        *spelling == alias
+                            || role.span == Span::Many && is_numbered(spelling, &alias)
+                    })
+            };
+            let found = match role.span {
+                Span::One => self.take_all(is_named, 1),
+                Span::Many => self.take_all(is_named, usize::MAX),
+                Span::Rest(_) => Vec::new(),
+            };
+            if !found.is_empty() {
+                return found;
+            }
+        }
+        Vec::new()
+    }
+
+    /// Dates show themselves under any header or none, and so does Unix time.
+    fn by_content(&mut self, role: &Role) -> Vec<usize> {
+        let tests: [fn(&Self, usize) -> bool; 3] = [
+            |all, column| all.sample.contents[column].is_temporal(),
+            |all, column| {
+                all.sample.contents[column].is_numeric()
+                    && all.spellings[column][1].contains("time")
+            },
+            |all, column| {
+                column == 0
+                    && all.sample.contents[0].is_numeric()
+                    && unix_unit(&all.sample.numbers(0)).is_some()
+            },
+        ];
+        let mut found = tests
+            .into_iter()
+            .filter(|_| role.kind == Kind::Time)
+            .map(|test| self.take_all(test, 1));
+        found.find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    fn rest(&mut self, role: &Role) -> Vec<usize> {
+        let Span::Rest(except) = role.span else { return Vec::new() };
+        let except: Vec<String> = except.iter().map(|name| name::folded(name)).collect();
+        let is_left = |all: &Self, column: usize| {
+            // A column may be empty at first, if its sensor was switched on late.
+            let content = all.sample.contents[column];
+            let holds_numbers = content.is_numeric()
+                || content == Content::Empty
+                    && !all.sample.is_all
+                    && !all.sample.header().is_empty();
+            holds_numbers && !all.is_index[column] && !except.contains(&all.spellings[column][1])
+        };
+        self.take_all(is_left, usize::MAX)
+    }
+
+    /// Joins a column of dates to the nearest one of times of day, or the reverse, and to AM or PM.
+    fn complete_time(&mut self, role: &Role, chosen: &mut Vec<usize>) {
+        let (&[column], Kind::Time | Kind::Stamp) = (chosen.as_slice(), role.kind) else { return };
+        let contents = &self.sample.contents;
+        let (wanted, beside) = match contents[column] {
+            Content::Date => (Content::Clock, column + 1),
+            Content::Clock => (Content::Date, column.saturating_sub(1)),
+            _ => return,
+        };
+        let partners =
+            (0..contents.len()).filter(|&other| self.is_free[other] && contents[other] == wanted);
+        let Some(partner) = partners.min_by_key(|other| other.abs_diff(beside)) else { return };
+        let (date, clock) =
+            if wanted == Content::Clock { (column, partner) } else { (partner, column) };
+        self.take(partner);
+        *chosen = vec![date, clock];
+        let is_half =
+            |cell: &String| ["AM", "PM"].iter().any(|half| cell.eq_ignore_ascii_case(half));
+        if clock + 1 < self.is_free.len()
+            && self.sample.share(|cells| cells.get(clock + 1).is_some_and(is_half)) > 0.5
+        {
+            chosen.push(self.take(clock + 1));
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Finding a file's layout: the one under which most of its text reads as numbers and times.
+
+use std::collections::HashMap;
+
+use super::capture::{self, Prefix};
+use super::{Cells, Layout, Outcome, Splitter, Syntax, json};
+use crate::trace::limits;
+use crate::trace::value::Content;
+
+/// The lines that each layout is tried on.
+const TRIAL_LINES: usize = 60;
+/// Spaces also part a date from its time and "Room 1" from its name, so they must win clearly.
+const SPACES_HANDICAP: f64 = 0.8;
+/// A key that is this much rarer than the commonest belongs to debug output.
+const RARE_KEY: usize = 20;
+
+/// In order of preference.
+const POSITIONAL: [Syntax; 5] = [
+    Syntax::Delimited(b'\t'),
+    Syntax::Delimited(b';'),
+    Syntax::Delimited(b','),
+    Syntax::Delimited(b'|'),
+    Syntax::Spaces,
+];
+
+pub fn layout(lines: &[&str]) -> Layout {
+    let has_digit =
+        |line: &&str| line.bytes().any(|byte| byte.is_ascii_digit()) && !line.starts_with('#');
+    let lines: Vec<&str> = lines.iter().copied().filter(has_digit).collect();
+    // An odd stride does not fall into step with alternating kinds of line.
+    let trial: Vec<&str> = lines.iter().copied().step_by((lines.len() / TRIAL_LINES) | 1).collect();
+    let mut best = (0.0, Layout::plain(Syntax::Delimited(b',')));
+    for mut layout in candidates(&trial) {
+        layout.keys = keys(&layout, &trial);
+        let score = score(&layout, &trial);
+        if score > best.0 {
+            best = (score, layout);
+        }
+    }
+    Layout { keys: keys(&best.1, &lines), ..best.1 }
+}
+
+fn candidates(lines: &[&str]) -> Vec<Layout> {
+    use Prefix::{BareTime, MarkedTime, TimeAndNode};
+    let mut layouts = Vec::new();
+    for prefix in
+        [Prefix::None, TimeAndNode(';'), TimeAndNode('\t'), TimeAndNode(','), MarkedTime, BareTime]
+    {
+        let rests: Vec<&str> =
+            lines.iter().filter_map(|line| prefix.strip(line, &mut |_| ())).collect();
+        if 2 * rests.len() < lines.len() {
+            continue;
+        }
+        let positional: &[Syntax] = match prefix {
+            Prefix::None | MarkedTime => &POSITIONAL,
+            TimeAndNode(';') => &POSITIONAL[2..],
+            TimeAndNode('\t') if lines.iter().any(|line| line.contains("\tID:")) => {
+                &POSITIONAL[1..]
+            }
+            _ => &[],
+        };
+        let named = if rests.iter().any(|rest| rest.contains("{\"") || rest.contains("{ \"")) {
+            &[Syntax::Json, Syntax::KeyValue][..]
+        } else {
+            &[Syntax::KeyValue]
+        };
+        layouts.extend(positional.iter().chain(named).map(|&syntax| Layout {
+            prefix,
+            syntax,
+            keys: Vec::new(),
+        }));
+    }
+    layouts
+}
+
+/// The keys of the lines' fields, in order of first appearance.
+fn keys(layout: &Layout, lines: &[&str]) -> Vec<String> {
+    if layout.syntax.is_positional() {
+        return Vec::new();
+    }
+    let mut seen: HashMap<String, (usize, usize)> = HashMap::new();
+    for rest in lines.iter().filter_map(|line| layout.prefix.strip(line, &mut |_| ())) {
+        let mut note = |key: &str, _: &str| {
+            let order = seen.len();
+            seen.entry(key.into()).or_insert((order, 0)).1 += 1;
+        };
+        match layout.syntax {
+            Syntax::Json => _ = json::fields(rest, &mut note),
+            _ => capture::pairs(rest, &mut note),
+        }
+    }
+    let commonest = seen.values().map(|(_, count)| *count).max().unwrap_or(0);
+    let is_json = matches!(layout.syntax, Syntax::Json);
+    let mut keys: Vec<_> = seen
+        .into_iter()
+        .filter(|(_, (_, count))| is_json || count * RARE_KEY > commonest)
+        .collect();
+    keys.sort_by_key(|(_, (order, _))| *order);
+    keys.into_iter().take(limits::COLUMNS + 1).map(|(key, _)| key).collect()
+}
+
+/// How many bytes the layout explains.
+fn score(layout: &Layout, lines: &[&str]) -> f64 {
+    let (mut splitter, mut cells) = (Splitter::new(layout), Cells::default());
+    let lead = layout.prefix.names().len();
+    let is_positional = layout.syntax.is_positional();
+    let mut total = 0;
+    for line in lines {
+        let has_tabs = !matches!(layout.syntax, Syntax::Delimited(b'\t')) || line.contains('\t');
+        let is_record = splitter.split(line, &mut cells) == Outcome::Cells && has_tabs;
+        let typed: Vec<usize> =
+            (0..cells.len()).filter(|&index| Content::of(cells.get(index)).is_typed()).collect();
+        let own = typed.iter().filter(|&&index| index >= lead).count();
+        let counts = match (is_record, is_positional, lead) {
+            (false, ..) => false,
+            (_, true, 0) => cells.len() > 1,
+            (_, true, _) => own > 1,
+            (_, false, _) => true,
+        };
+        for index in typed.into_iter().filter(|&index| counts || index < lead) {
+            let key = index.checked_sub(lead).and_then(|index| layout.keys.get(index));
+            total += cells.get(index).len() + key.map_or(0, |key| key.len() + 1);
+        }
+    }
+    let is_spaces = matches!((layout.syntax, layout.prefix), (Syntax::Spaces, Prefix::None));
+    total as f64 * if is_spaces { SPACES_HANDICAP } else { 1.0 }
+}

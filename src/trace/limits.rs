@@ -1,0 +1,16 @@
+//! The most that an import takes on. Each is well above what testbeds produce.
+
+/// Bytes of one file, also once decompressed.
+pub const BYTES: u64 = 4 << 30;
+/// Bytes of a zip archive or a workbook's sheet, which are held in memory.
+pub const ARCHIVE_BYTES: u64 = 512 << 20;
+/// Files, counting those in archives.
+pub const FILES: usize = 2_000;
+/// Lines of one file, and data rows of all files together.
+pub const ROWS: usize = 50_000_000;
+pub const COLUMNS: usize = 10_000;
+pub const LINE_BYTES: usize = 1 << 20;
+/// Sensors of one log.
+pub const SENSORS: usize = 10_000;
+/// Readings of all sensors together.
+pub const READINGS: usize = 50_000_000;

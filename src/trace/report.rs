@@ -1,0 +1,172 @@
+//! The account of where every row went.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::Column;
+
+/// Where every data row went: `rows_read` is `rows_used` plus the skipped counts.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Report {
+    pub format: String,
+    pub rows_read: usize,
+    pub rows_used: usize,
+    pub skipped: Vec<Skipped>,
+    /// Lines that are neither data nor blank: titles, headers, comments and debug output.
+    pub other_lines: usize,
+}
+
+/// The rows of one file that were left out for one reason.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Skipped {
+    pub reason: String,
+    pub count: usize,
+    pub file: String,
+    pub first_line: usize,
+}
+
+/// The file and line of a row. Origins sort in reading order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Origin {
+    pub(super) file: u32,
+    pub(super) line: u32,
+}
+
+impl Origin {
+    /// The file's place among the [tables](super::Import::tables).
+    pub fn file(self) -> usize {
+        self.file as usize
+    }
+
+    /// Counted from 1.
+    pub fn line(self) -> usize {
+        self.line as usize
+    }
+}
+
+/// Why a row is left out. Rows are counted by reason, so a reason names no value.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Skip {
+    reason: Cow<'static, str>,
+    /// The column whose name ends the reason.
+    column: Option<Column>,
+}
+
+impl Skip {
+    pub fn new(reason: impl Into<Cow<'static, str>>) -> Self {
+        Self { reason: reason.into(), column: None }
+    }
+
+    pub(super) fn cell(reason: &'static str, column: Column) -> Self {
+        Self { reason: reason.into(), column: Some(column) }
+    }
+}
+
+impl From<&'static str> for Skip {
+    fn from(reason: &'static str) -> Self {
+        Self::new(reason)
+    }
+}
+
+impl From<String> for Skip {
+    fn from(reason: String) -> Self {
+        Self::new(reason)
+    }
+}
+
+/// A set of rows, at a bit each.
+#[derive(Default)]
+pub(super) struct RowSet(Vec<Vec<u64>>);
+
+impl RowSet {
+    pub fn insert(&mut self, row: Origin) {
+        if self.0.len() <= row.file() {
+            self.0.resize(row.file() + 1, Vec::new());
+        }
+        let words = &mut self.0[row.file()];
+        if words.len() <= row.line() / 64 {
+            words.resize(row.line() / 64 + 1, 0);
+        }
+        words[row.line() / 64] |= 1 << (row.line % 64);
+    }
+
+    pub fn contains(&self, row: Origin) -> bool {
+        let word = self.0.get(row.file()).and_then(|words| words.get(row.line() / 64));
+        word.is_some_and(|word| word & (1 << (row.line % 64)) != 0)
+    }
+
+    fn remove(&mut self, row: Origin) -> bool {
+        let present = self.contains(row);
+        if present {
+            self.0[row.file()][row.line() / 64] &= !(1 << (row.line % 64));
+        }
+        present
+    }
+}
+
+/// The running account. A row enters once, and can then only move from used to skipped.
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub rows_read: usize,
+    pub rows_used: usize,
+    pub other_lines: usize,
+    used: RowSet,
+    /// The count and the first line, by file and reason.
+    skipped: BTreeMap<(usize, Skip), (usize, usize)>,
+}
+
+impl Ledger {
+    pub fn enter(&mut self, row: Origin, outcome: Result<(), Skip>) {
+        self.rows_read += 1;
+        match outcome {
+            Ok(()) => {
+                self.rows_used += 1;
+                self.used.insert(row);
+            }
+            Err(skip) => self.count(row, skip),
+        }
+    }
+
+    pub fn withdraw(&mut self, row: Origin, skip: Skip) {
+        if self.used.remove(row) {
+            self.rows_used -= 1;
+            self.count(row, skip);
+        }
+    }
+
+    fn count(&mut self, row: Origin, skip: Skip) {
+        let (count, first) = self.skipped.entry((row.file(), skip)).or_insert((0, row.line()));
+        *count += 1;
+        *first = row.line().min(*first);
+    }
+
+    pub fn report(&self, tables: &[std::rc::Rc<super::Table>]) -> Report {
+        let mut entries: Vec<_> = self.skipped.iter().collect();
+        entries.sort_by_key(|((file, _), (_, first_line))| (*file, *first_line));
+        let skipped = entries.into_iter().map(|((file, skip), &(count, first_line))| {
+            let table = &tables[*file];
+            let reason = match skip.column {
+                Some(column) => {
+                    format!("{} {}", skip.reason, super::error::quoted(table.header(column)))
+                }
+                None => skip.reason.to_string(),
+            };
+            Skipped { reason, count, file: table.name.clone(), first_line }
+        });
+        let mut formats: Vec<&str> = Vec::new();
+        for table in tables {
+            if !formats.contains(&table.format.label) {
+                formats.push(table.format.label);
+            }
+        }
+        Report {
+            format: formats.join(" + "),
+            rows_read: self.rows_read,
+            rows_used: self.rows_used,
+            skipped: skipped.collect(),
+            other_lines: self.other_lines,
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! From the dates and times in a column to instants, across changes of daylight saving.
+
+use jiff::civil::{DateTime, Weekday};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+
+use super::Plan;
+use crate::trace::ImportError;
+use crate::trace::error::quoted;
+use crate::trace::layout::Cells;
+use crate::trace::value::{Civil, Content, DateOrder, DateReader, NANOS_PER_DAY, zone};
+
+const SECOND: i64 = 1_000_000_000;
+const MINUTE: i64 = 60 * SECOND;
+const HOUR: i64 = 60 * MINUTE;
+
+/// How a column of dates or times of day is read.
+#[derive(Clone)]
+pub struct Calendar {
+    order: DateOrder,
+    /// The columns that hold its time of day, and AM or PM.
+    partners: Vec<usize>,
+    /// The zone of cells that state none. Without one they count as UTC.
+    zone: Option<TimeZone>,
+    /// False for bare times of day.
+    pub has_dates: bool,
+}
+
+impl Calendar {
+    pub const UTC: Self =
+        Self { order: DateOrder::Dmy, partners: Vec::new(), zone: None, has_dates: true };
+
+    pub(super) fn of(
+        plan: &Plan,
+        column: usize,
+        order: Option<DateOrder>,
+        zone: Option<TimeZone>,
+    ) -> Option<Self> {
+        let sample = &plan.fit.sample;
+        let (role, columns) = plan
+            .fit
+            .filled()
+            .find(|(role, columns)| role.kind.is_timed() && columns.contains(&column))?;
+        let order = order.unwrap_or(DateOrder::Dmy);
+        let is_compact = |cells: &[String]| {
+            let cell = cells.get(column).map_or("", String::as_str);
+            let is_long = cell.len() == 14
+                || cell.len() == 8 && plan.fit.names[column].to_lowercase().contains("date");
+            is_long && DateReader::new(order).read(cell).is_some()
+        };
+        let content = sample.contents[column];
+        if !content.is_temporal()
+            && (content != Content::Integer
+                || plan.said.units.contains_key(role.key)
+                || sample.share(is_compact) < 0.9)
+        {
+            return None;
+        }
+        let partners = if columns[0] == column && role.span == crate::trace::format::Span::One {
+            columns[1..].to_vec()
+        } else {
+            Vec::new()
+        };
+        let has_dates = content != Content::Clock
+            || partners.iter().any(|&other| sample.contents[other] == Content::Date);
+        Some(Self { order, partners, zone, has_dates })
+    }
+
+    /// The instant of a bound that the user typed. A bare date stands for its `clock`.
+    pub fn instant(&self, text: &str, clock: i64) -> Option<i64> {
+        let civil = DateReader::new(self.order)
+            .read(text)
+            .filter(|civil| civil.day.is_some() == self.has_dates)?;
+        Walk::new(self).place(Civil { clock: civil.clock.or(Some(clock)), ..civil }, None)
+    }
+}
+
+/// The zone of each file's unzoned times: the user's, the one that it mentions, or the others'.
+pub fn zones(
+    plans: &[Plan],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Option<TimeZone>>, ImportError> {
+    let (mut zones, mut offsets, mut bare) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, plan) in plans.iter().enumerate() {
+        let sample = &plan.fit.sample;
+        let timed = plan
+            .fit
+            .filled()
+            .filter(|(role, _)| role.kind.is_timed())
+            .flat_map(|(_, columns)| columns);
+        let columns: Vec<usize> =
+            timed.copied().filter(|&column| sample.contents[column].is_temporal()).collect();
+        let titles = sample
+            .preamble
+            .iter()
+            .filter(|line| !sample.header().iter().all(|name| line.contains(name)));
+        let mentioned = columns
+            .iter()
+            .map(|&column| &plan.fit.names[column])
+            .chain(titles)
+            .find_map(|text| zone::mentioned(text));
+        let cells = columns.iter().filter_map(|&column| sample.column(column).next());
+        let written = cells.filter_map(|(_, cell)| Content::civil(cell)?.offset).next();
+        let unknown = |name| {
+            plan.error(format!("{} is not a time zone. Give a name such as Europe/Berlin, or an offset such as +02:00.", quoted(name)))
+        };
+        let said = plan
+            .said
+            .time_zone
+            .as_deref()
+            .map(|name| zone::named(name).ok_or_else(|| unknown(name)))
+            .transpose()?;
+        match written.or(mentioned) {
+            _ if columns.is_empty() || said.is_some() => {}
+            Some(offset) => offsets.push(offset),
+            None => bare.push(index),
+        }
+        zones.push(said.or(mentioned.and_then(zone::fixed)));
+    }
+    if let (Some(&first), Some(&file)) = (offsets.first(), bare.first()) {
+        let offset = if offsets.iter().all(|&offset| offset == first) { first } else { 0 };
+        bare.iter().for_each(|&index| zones[index] = zone::fixed(offset));
+        let taken = Offset::from_seconds(offset)
+            .ok()
+            .filter(|_| offset != 0)
+            .map_or(String::new(), |offset| offset.to_string());
+        warnings.push(format!(
+            "{} states no time zone, though other files do. Its times were taken as UTC{taken}.",
+            plans[file].member.name
+        ));
+    }
+    Ok(zones)
+}
+
+/// Reads one column from top to bottom. The rows above say which day a bare time of day is on,
+/// and which of the two hours is meant when the clocks go back.
+pub struct Walk<'a> {
+    calendar: &'a Calendar,
+    reader: DateReader,
+    previous: Option<i64>,
+    step: i64,
+    /// The number of steps back and forward in time.
+    steps: [usize; 2],
+    /// For a file that runs backward, and for one that runs forward: the first line at which the
+    /// clocks seem to change.
+    changes: [Option<usize>; 2],
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(calendar: &'a Calendar) -> Self {
+        Self {
+            calendar,
+            reader: DateReader::new(calendar.order),
+            previous: None,
+            step: 0,
+            steps: [0; 2],
+            changes: [None; 2],
+        }
+    }
+
+    /// Nanoseconds after the Unix epoch. In a repeated hour, the instant `taken` is avoided.
+    pub fn read(
+        &mut self,
+        cells: &Cells,
+        column: usize,
+        line: usize,
+        taken: Option<i64>,
+    ) -> Option<i64> {
+        let mut civil = self.reader.read(cells.get(column))?;
+        let other = match self.calendar.partners[..] {
+            [] => Civil::default(),
+            [other] => self.reader.read(cells.get(other))?,
+            [clock, half, ..] => {
+                self.reader.read(&format!("{} {}", cells.get(clock), cells.get(half)))?
+            }
+        };
+        civil = Civil {
+            day: civil.day.or(other.day),
+            clock: other.clock.or(civil.clock),
+            offset: civil.offset.or(other.offset),
+        };
+        let instant = self.place(civil, taken)?;
+        if let Some(previous) = self.previous.filter(|&previous| previous != instant) {
+            let step = instant.saturating_sub(previous);
+            self.steps[usize::from(step > 0)] += 1;
+            if civil.offset.is_none()
+                && self.calendar.zone.is_none()
+                && self.calendar.has_dates
+                && (25 * MINUTE..=2 * HOUR).contains(&step.saturating_abs())
+            {
+                self.watch(previous.min(instant), step, line);
+            }
+            self.step = step;
+        }
+        self.previous = Some(instant);
+        Some(instant)
+    }
+
+    fn place(&self, civil: Civil, taken: Option<i64>) -> Option<i64> {
+        let clock = civil.clock.unwrap_or(0);
+        let day = match (civil.day, self.previous) {
+            (Some(day), _) => day,
+            _ if self.calendar.has_dates => return None,
+            (None, previous) => previous.map_or(0, |previous| {
+                (previous - clock + NANOS_PER_DAY / 2).div_euclid(NANOS_PER_DAY)
+            }),
+        };
+        let local = day.checked_mul(NANOS_PER_DAY)?.checked_add(clock)?;
+        let less = |seconds: i32| local.checked_sub(i64::from(seconds) * SECOND);
+        let zone = match (civil.offset, &self.calendar.zone) {
+            (Some(offset), _) => return less(offset),
+            (None, Some(zone)) if self.calendar.has_dates => zone,
+            _ => return Some(local),
+        };
+        match zone.to_ambiguous_timestamp(wall_clock(local)?).offset() {
+            AmbiguousOffset::Unambiguous { offset }
+            | AmbiguousOffset::Gap { before: offset, .. } => less(offset.seconds()),
+            AmbiguousOffset::Fold { before, after } => {
+                let both = [less(before.seconds())?, less(after.seconds())?];
+                let expected = self
+                    .previous
+                    .map_or(both[0], |previous| previous.saturating_add(self.step.signum()));
+                both.into_iter()
+                    .min_by_key(|&instant| (Some(instant) == taken, instant.abs_diff(expected)))
+            }
+        }
+    }
+
+    /// Notes a step that is an hour off, early on a Sunday in a month when clocks change.
+    fn watch(&mut self, earlier: i64, step: i64, line: usize) {
+        let is_then = |time: DateTime| {
+            time.weekday() == Weekday::Sunday
+                && time.hour() <= 3
+                && matches!(time.month(), 3 | 4 | 9..=11)
+        };
+        let is_hour_off =
+            (step.saturating_sub(self.step).saturating_abs() - HOUR).abs() <= 2 * MINUTE;
+        if is_hour_off
+            && self.step.saturating_abs() < step.abs() + MINUTE
+            && wall_clock(earlier).is_some_and(is_then)
+        {
+            self.changes[usize::from(self.step > 0)].get_or_insert(line);
+        }
+    }
+
+    /// The line at which the clocks changed, if the rows are orderly enough to tell.
+    pub fn change(&self) -> Option<usize> {
+        let [back, forward] = self.steps;
+        self.changes[usize::from(forward >= back)]
+            .filter(|_| back.min(forward) <= 1 + back.max(forward) / 5)
+    }
+}
+
+fn wall_clock(nanos: i64) -> Option<DateTime> {
+    Some(Offset::UTC.to_datetime(jiff::Timestamp::from_second(nanos.div_euclid(SECOND)).ok()?))
+}
+
+/// The question to ask about a file whose clocks change at `line`.
+pub fn question(file: &str, line: usize) -> ImportError {
+    let message = "the times jump by an hour, as they do when daylight saving begins or ends. Which time zone are they in?";
+    let choices = [
+        ("Europe/Berlin", "Central Europe"),
+        ("Europe/London", "Britain"),
+        ("America/New_York", "US Eastern"),
+        ("UTC", "None: take them as written"),
+    ];
+    ImportError::at_line(file, line, message).asking(file, "time_zone", &choices)
+}

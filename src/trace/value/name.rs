@@ -1,0 +1,76 @@
+//! Column names: their words, and the unit that they carry.
+
+use super::unit;
+
+/// `name` in lower case with only its letters and digits, so that "Node ID" equals "node_id".
+pub fn folded(name: &str) -> String {
+    let kept: String =
+        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    if kept.is_empty() { name.trim().into() } else { kept }
+}
+
+/// The words of `name` in lower case, parted at punctuation and where a capital begins a word.
+pub fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut previous = ' ';
+    for c in name.chars() {
+        if c.is_uppercase() && previous.is_lowercase() {
+            spaced.push(' ');
+        }
+        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
+        previous = c;
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// Parts "Offset (ms)", "true_cm", "t/s" or "Temp, °F (S/N 1)" into a name and a unit.
+pub fn split_unit(header: &str) -> (&str, Option<&str>) {
+    let header = header.trim();
+    let bracketed = header.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
+    let Some((name, inside)) = bracketed.filter(|(name, _)| !name.is_empty()) else {
+        return split_suffix(header);
+    };
+    let name = name.trim_end_matches([' ', '_']);
+    match (unit::known(inside), split_suffix(name)) {
+        (Some(unit), _) => (name, Some(unit)),
+        (None, (name, Some(unit))) => (name, Some(unit)),
+        // An index such as Temp(2) is part of the name.
+        _ if inside.bytes().all(|byte| byte.is_ascii_digit()) => (header, None),
+        _ => (name, Some(inside.trim())),
+    }
+}
+
+fn split_suffix(header: &str) -> (&str, Option<&str>) {
+    let Some((name, suffix)) = header.rsplit_once(['_', ' ', '/', '.']) else {
+        return (header, None);
+    };
+    let name = name.trim_end_matches([' ', ',']);
+    // In sensor_c and node_k the letter is a name.
+    let says = |word| name.to_lowercase().contains(word);
+    let unit = unit::known(suffix).filter(|&unit| match suffix.len() {
+        1 if matches!(unit, "°C" | "°F" | "K") => says("temp"),
+        1 if unit == "V" => says("volt") || says("batt"),
+        1 => unit != "d",
+        _ => suffix != "in",
+    });
+    match unit {
+        Some(unit) if !name.is_empty() => (name, Some(unit)),
+        _ => (header, None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_come_off_names() {
+        assert_eq!(split_unit("Offset [us]"), ("Offset", Some("µs")));
+        assert_eq!(split_unit("true_cm"), ("true", Some("cm")));
+        assert_eq!(split_unit("Temp, °F (S/N 1)"), ("Temp", Some("°F")));
+        assert_eq!(split_unit("flow (l/min)"), ("flow", Some("l/min")));
+        for name in ["sensor_c", "Temp(2)", "[NODE_ID]", "ms"] {
+            assert_eq!(split_unit(name), (name, None));
+        }
+    }
+}
