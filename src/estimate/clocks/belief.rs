@@ -1,0 +1,377 @@
+//! The joint normal distribution of all clocks, in a form that rounding cannot stall.
+//!
+//! Clocks seconds apart and stamps good to microseconds put a variance of 1 and one of 10⁻¹² into
+//! the same entries of Σ, and later updates fall below the last digit. So each group of nodes that
+//! have met has a root. The root's slot holds its own offset, and every other member's slot holds
+//! its difference from the root. A comparison within a group then involves small numbers only.
+//!
+//! Where clocks drift, a node has a second slot for its skew, kept in the same way, and the two
+//! describe a straight line: the offset at `epoch`, and its slope.
+
+use nalgebra::DMatrix;
+
+use super::symmetric::{Symmetric, Terms, add_scaled, dot};
+use super::{ClockError, Gaussian, Model};
+
+/// The triangle of this many slots takes 400 MB.
+const MAX_SLOTS: usize = 10_000;
+
+/// When a difference has less than this share of the variance of its two ends, the root is too
+/// far away (it fell silent, say) and a node at hand takes its place.
+const REMOTE_ROOT: f64 = 1e-7;
+
+/// No measurement counts as having less than this share of the variance that it cuts down. That
+/// leaves five good digits, and errs on the side of doubt.
+const SHARPEST: f64 = 1e-11;
+
+/// A sum of a clock's offset now and its skew, as the weight of each.
+pub(super) type Part = [f64; 2];
+pub(super) const OFFSET: Part = [1.0, 0.0];
+pub(super) const SKEW: Part = [0.0, 1.0];
+
+#[derive(Clone, Debug)]
+pub(super) struct Belief {
+    /// Slots for each node: 1, or 2 with a skew.
+    width: usize,
+    mean: Vec<f64>,
+    covariance: Symmetric,
+    root: Vec<usize>,
+    /// For each root, the size of its group.
+    members: Vec<usize>,
+    /// Seconds from the epoch to now.
+    lag: f64,
+    /// The row B of the measurement in hand.
+    terms: Vec<(usize, f64)>,
+    /// Σ Bᵀ, or some other vector on its way into the covariance.
+    gain: Vec<f64>,
+}
+
+impl Belief {
+    /// The prior of `model`, with or without skews.
+    pub fn new(model: &Model, skews: bool) -> Result<Self, ClockError> {
+        model.check()?;
+        let width = 1 + usize::from(skews);
+        let slots = model.nodes.saturating_mul(width);
+        if slots > MAX_SLOTS {
+            return Err(ClockError::TooLarge(model.nodes));
+        }
+        let (mut covariance, mut biased) = (Symmetric::zeros(slots), vec![0.0; slots]);
+        for (node, accurate) in model.accurate_flags().into_iter().enumerate() {
+            let slot = node * width;
+            // (14), or else (10).
+            let sd = if accurate { model.accurate_sd } else { model.offset_sd };
+            covariance.add(slot, slot, sd * sd);
+            biased[slot] = f64::from(!accurate);
+            if skews && !accurate {
+                covariance.add(slot + 1, slot + 1, model.skew_sd * model.skew_sd);
+            }
+        }
+        // (11): σ_bias² in every entry of the biased nodes.
+        covariance.rank_one(model.bias_sd * model.bias_sd, &biased);
+        let (root, members) = ((0..model.nodes).collect(), vec![1; model.nodes]);
+        let mean = vec![0.0; slots];
+        Ok(Self { width, mean, covariance, root, members, lag: 0.0, terms: vec![], gain: biased })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.covariance.bytes()
+    }
+
+    pub fn connected(&self, a: usize, b: usize) -> bool {
+        self.root[a] == self.root[b]
+    }
+
+    pub fn group_size(&self, node: usize) -> usize {
+        self.members[self.root[node]]
+    }
+
+    /// The offset of `node` from its group's root, which is all that a comparison within the
+    /// group depends on.
+    pub fn local_offset(&self, node: usize) -> f64 {
+        let own = self.slots(node, OFFSET, f64::from(self.root[node] != node));
+        own.map(|(slot, weight)| weight * self.mean[slot]).sum()
+    }
+
+    /// A part of `node`'s clock, less that of `reference`.
+    pub fn estimate(&self, part: Part, node: usize, reference: Option<usize>) -> Gaussian {
+        if reference == Some(node) {
+            return Gaussian::default();
+        }
+        let terms = self.contrast(part, node, reference.as_slice(), Vec::with_capacity(8));
+        let variance = self.covariance.quadratic(&terms).max(0.0);
+        Gaussian { mean: dot(&terms, &self.mean), variance }
+    }
+
+    /// The covariance of the offsets of `nodes` from `reference`.
+    pub fn covariance(&self, nodes: &[usize], reference: Option<usize>) -> DMatrix<f64> {
+        let row = |&node: &usize| match reference {
+            Some(reference) if reference == node => Vec::new(),
+            _ => self.contrast(OFFSET, node, reference.as_slice(), Vec::new()),
+        };
+        let mut matrix = DMatrix::zeros(nodes.len(), nodes.len());
+        self.covariance.project(&nodes.iter().map(row).collect::<Vec<_>>(), |a, b, value| {
+            (matrix[(a, b)], matrix[(b, a)]) = (value, value);
+        });
+        matrix
+    }
+
+    /// Takes in a measurement of the offset of `node` less the mean offset of `others`, who are
+    /// of one group; with no others, less true time. Returns the innovation and its variance.
+    ///
+    /// Within a group, an innovation beyond `gate` standard deviations is turned away as `Err`.
+    pub fn observe(
+        &mut self,
+        node: usize,
+        others: &[usize],
+        measured: Gaussian,
+        gate: f64,
+    ) -> Result<Gaussian, Gaussian> {
+        let mut expected = self.forecast(node, others);
+        if !others.first().is_some_and(|&other| self.connected(node, other)) {
+            let other_root = others.first().map(|&other| self.root[other]);
+            self.join(self.root[node], other_root, expected, measured);
+            return Ok(innovation(expected, measured));
+        }
+        let mut gross = self.gross_variance();
+        if expected.variance < REMOTE_ROOT * gross && self.root[node] != node {
+            self.make_root(node);
+            expected = self.forecast(node, others);
+            gross = self.gross_variance();
+        }
+        let measured = Gaussian { variance: measured.variance.max(SHARPEST * gross), ..measured };
+        let innovation = innovation(expected, measured);
+        if innovation.mean.abs() > gate * innovation.sd() {
+            return Err(innovation);
+        }
+        self.update(innovation);
+        Ok(innovation)
+    }
+
+    /// Lets time pass. Nothing is computed until [`move_epoch`](Self::move_epoch).
+    pub fn advance(&mut self, seconds: f64) {
+        self.lag += seconds;
+    }
+
+    /// Restates every line from the present, so that offsets are not extrapolated from afar.
+    pub fn move_epoch(&mut self) {
+        let lag = std::mem::take(&mut self.lag);
+        if self.width == 2 && lag != 0.0 {
+            self.mean.chunks_exact_mut(2).for_each(|line| line[0] += lag * line[1]);
+            self.covariance.shear(lag);
+        }
+    }
+
+    /// Adds one random amount, times `part`, to the clocks of `nodes`, who are of one group.
+    pub fn disturb(&mut self, nodes: &[usize], part: Part, amount: Gaussian) {
+        let (width, root) = (self.width, self.root[nodes[0]]);
+        let change = &[part[0] - self.lag * part[1], part[1]][..width];
+        if let &[node] = nodes
+            && (node != root || self.members[root] == 1)
+        {
+            for (row, &a) in change.iter().enumerate() {
+                self.mean[node * width + row] += a * amount.mean;
+                for (column, &b) in change[..=row].iter().enumerate() {
+                    let (row, column) = (node * width + row, node * width + column);
+                    self.covariance.add(row, column, a * b * amount.variance);
+                }
+            }
+            return;
+        }
+        self.gain.fill(0.0);
+        for &node in nodes {
+            add_scaled(&mut self.gain[node * width..], 1.0, change);
+        }
+        if nodes.contains(&root) {
+            // When the root moves, every difference from it moves the other way.
+            for member in (0..self.root.len()).filter(|&k| self.root[k] == root && k != root) {
+                add_scaled(&mut self.gain[member * width..], -1.0, change);
+            }
+        }
+        add_scaled(&mut self.mean, amount.mean, &self.gain);
+        self.covariance.rank_one(amount.variance, &self.gain);
+    }
+
+    /// Takes `node` out of its group, as a new clock with this variance. What the others learnt
+    /// about each other through it stays.
+    pub fn forget(&mut self, node: usize, variance: f64) {
+        if self.root[node] == node
+            && let Some(&heir) = self.followers(node).first()
+        {
+            self.make_root(heir);
+        }
+        self.members[self.root[node]] -= 1;
+        (self.root[node], self.members[node]) = (node, 1);
+        let slot = node * self.width;
+        self.gain.fill(0.0);
+        self.gain[slot] = variance;
+        self.covariance.set_row(slot, &self.gain);
+        self.mean[slot] = 0.0;
+    }
+
+    /// The slots of `node`, weighted so as to give `weight` times `part`.
+    fn slots(&self, node: usize, part: Part, weight: f64) -> impl Iterator<Item = (usize, f64)> {
+        let weights = [part[0] * weight, (part[0] * self.lag + part[1]) * weight];
+        (node * self.width..(node + 1) * self.width).zip(weights).filter(|term| term.1 != 0.0)
+    }
+
+    /// The row B for `node` less the mean of `others`, written over `terms`.
+    fn contrast(
+        &self,
+        part: Part,
+        node: usize,
+        others: &[usize],
+        mut terms: Vec<(usize, f64)>,
+    ) -> Vec<(usize, f64)> {
+        terms.clear();
+        let share = -1.0 / others.len() as f64;
+        for (member, weight) in others.iter().map(|&other| (other, share)).chain([(node, 1.0)]) {
+            if self.root[member] != member {
+                terms.extend(self.slots(member, part, weight));
+            }
+        }
+        // Within a group the root's own offset drops out here, exactly, instead of by rounding.
+        let other_root = others.first().map(|&other| self.root[other]);
+        if other_root != Some(self.root[node]) {
+            terms.extend(self.slots(self.root[node], part, 1.0));
+            terms.extend(other_root.into_iter().flat_map(|root| self.slots(root, part, -1.0)));
+        }
+        terms
+    }
+
+    /// B x and B Σ Bᵀ. Leaves B in `terms` and Σ Bᵀ in `gain`.
+    fn forecast(&mut self, node: usize, others: &[usize]) -> Gaussian {
+        let spare = std::mem::take(&mut self.terms);
+        self.terms = self.contrast(OFFSET, node, others, spare);
+        self.covariance.times(&self.terms, &mut self.gain);
+        let variance = dot(&self.terms, &self.gain).max(0.0);
+        Gaussian { mean: dot(&self.terms, &self.mean), variance }
+    }
+
+    /// What B Σ Bᵀ would be if nothing in it cancelled.
+    fn gross_variance(&self) -> f64 {
+        let own =
+            |&(slot, weight): &(usize, f64)| weight * weight * self.covariance.get(slot, slot);
+        self.terms.iter().map(own).sum()
+    }
+
+    /// (1) and (2) without an inversion. With u = Σ Bᵀ and S = B u + σ², the matrix inversion
+    /// lemma turns (1) into Σ ← Σ − u uᵀ / S, and (2), or row by row (6), into x ← x + u e / S.
+    fn update(&mut self, innovation: Gaussian) {
+        add_scaled(&mut self.mean, innovation.mean / innovation.variance, &self.gain);
+        self.covariance.rank_one(-1.0 / innovation.variance, &self.gain);
+    }
+
+    /// The update for a measurement between two groups, or between a group and true time.
+    ///
+    /// Here a variance falls from the prior's size to the noise's in one step, and a subtraction
+    /// would lose it. So the measured quantity borrows the slot of the less certain root, where
+    /// its row is simply scaled by σ² / S, and is then turned into a difference of roots.
+    fn join(&mut self, root: usize, other: Option<usize>, expected: Gaussian, measured: Gaussian) {
+        let width = self.width;
+        let doubt = |root: usize| self.covariance.get(root * width, root * width);
+        let (leaving, staying, sign) = match other {
+            Some(other) if doubt(other) > doubt(root) => (other, Some(root), -1.0),
+            _ => (root, other, 1.0),
+        };
+        let (slot, innovation) = (leaving * width, innovation(expected, measured));
+        let kept = measured.variance / innovation.variance;
+        self.update(innovation);
+        self.gain[slot] = expected.variance;
+        self.gain.iter_mut().for_each(|entry| *entry *= kept);
+        self.covariance.set_row(slot, &self.gain);
+        self.mean[slot] = measured.mean - kept * innovation.mean;
+
+        let is_root_offset = |at: usize| at == slot || Some(at) == staying.map(|root| root * width);
+        let rest = self.terms.iter().filter(|term| !is_root_offset(term.0));
+        let back: Vec<_> = rest.map(|&(at, w)| (at, -sign * w)).chain([(slot, sign)]).collect();
+        self.substitute(slot, &back);
+
+        let Some(staying) = staying else { return };
+        if width == 2 {
+            self.substitute(slot + 1, &[(slot + 1, 1.0), (staying * width + 1, -1.0)]);
+        }
+        for member in self.followers(leaving) {
+            self.add_node(member, leaving, 1.0);
+            self.root[member] = staying;
+        }
+        self.root[leaving] = staying;
+        self.members[staying] += self.members[leaving];
+    }
+
+    /// Makes `heir` the root of its group. The distribution stays the same.
+    fn make_root(&mut self, heir: usize) {
+        let old = self.root[heir];
+        for member in self.followers(old) {
+            if member != heir {
+                self.add_node(member, heir, -1.0);
+            }
+            self.root[member] = heir;
+        }
+        self.add_node(old, heir, 1.0);
+        for part in 0..self.width {
+            let (a, b) = (old * self.width + part, heir * self.width + part);
+            self.substitute(b, &[(b, -1.0)]);
+            self.swap(a, b);
+        }
+        (self.root[old], self.members[heir]) = (heir, self.members[old]);
+    }
+
+    /// The members of a root's group, but for the root.
+    fn followers(&self, root: usize) -> Vec<usize> {
+        (0..self.root.len()).filter(|&node| self.root[node] == root && node != root).collect()
+    }
+
+    /// Adds `weight` times the slots of `source` to those of `target`.
+    fn add_node(&mut self, target: usize, source: usize, weight: f64) {
+        for part in 0..self.width {
+            let (slot, added) = (target * self.width + part, source * self.width + part);
+            self.substitute(slot, &[(slot, 1.0), (added, weight)]);
+        }
+    }
+
+    /// A change of variables: `slot` comes to hold this sum of the present slots.
+    fn substitute(&mut self, slot: usize, sum: &Terms) {
+        self.covariance.times(sum, &mut self.gain);
+        self.gain[slot] = dot(sum, &self.gain);
+        self.covariance.set_row(slot, &self.gain);
+        self.mean[slot] = dot(sum, &self.mean);
+    }
+
+    fn swap(&mut self, a: usize, b: usize) {
+        let rows = [a, b].map(|slot| {
+            let mut row = vec![0.0; self.mean.len()];
+            self.covariance.times(&[(slot, 1.0)], &mut row);
+            row.swap(a, b);
+            row
+        });
+        self.covariance.set_row(a, &rows[1]);
+        self.covariance.set_row(b, &rows[0]);
+        self.mean.swap(a, b);
+    }
+}
+
+/// e = y − B x, and its variance S.
+fn innovation(expected: Gaussian, measured: Gaussian) -> Gaussian {
+    let variance = expected.variance + measured.variance;
+    Gaussian { mean: measured.mean - expected.mean, variance }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The slots are an invertible function of the offsets, so Σ is positive definite exactly if
+    /// their covariance is. Σ itself, written out in doubles, would have lost its differences.
+    #[test]
+    fn a_million_events_leave_the_covariance_positive_definite() {
+        let nodes = 8;
+        let mut belief = Belief::new(&Model::new(nodes, 1.0, 1e-6), false).unwrap();
+        let measured = Gaussian { mean: 0.0, variance: 1e-12 };
+        for event in 0..1_000_000 {
+            let (i, hop) = (event % nodes, 1 + event / nodes % (nodes - 1));
+            belief.observe(i, &[(i + hop) % nodes], measured, f64::INFINITY).unwrap();
+        }
+        let slots = DMatrix::from_fn(nodes, nodes, |a, b| belief.covariance.get(a, b));
+        assert!(slots.cholesky().is_some());
+    }
+}
