@@ -1,6 +1,9 @@
 //! Log formats of the `clocks` lab.
 
+mod writer;
+
 pub use crate::observation::clocks::ClockLog;
+pub use writer::write;
 
 pub(super) const FORMATS: &[super::Format] = &[];
 

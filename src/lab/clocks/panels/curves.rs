@@ -1,0 +1,211 @@
+//! Curves against events or time: errors, estimates, skews and predictions.
+
+use crate::estimate::clocks::Verdict;
+use crate::format::{self, seconds};
+use crate::lab::Settings;
+use crate::lab::clocks::PPM;
+use crate::lab::clocks::bank::Method;
+use crate::lab::clocks::record::{Flag, abscissa, is_timed};
+use crate::lab::clocks::run::ClockRun;
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel, Scale, Shape};
+
+/// A legend names the nodes only if there are no more than this.
+const MAX_NAMED: usize = 6;
+
+/// The most rejected stamps that are drawn.
+const MAX_CROSSES: usize = 500;
+
+/// Offsets further than this many σ from zero would hide their own changes.
+const FAR_APART: f64 = 1_000.0;
+
+/// All the bands together are about this opaque where they overlap.
+const BAND_INK: f32 = 0.45;
+
+/// The paper's Figs. 2 and 4.
+pub fn errors(run: &ClockRun, method: Method, settings: &Settings) -> Panel {
+    let (plan, model) = (&run.plan, &run.plan.model);
+    let first = |&node: &usize| plan.true_offset(node, 0).map(f64::abs);
+    let widest = run
+        .record
+        .tracked
+        .iter()
+        .filter_map(first)
+        .fold(model.offset_sd.hypot(model.bias_sd), f64::max);
+    let end = 1.15 * widest.max(model.noise_sd).max(3.0 * model.skew_sd * plan.log.duration());
+    let mut y = Axis::new("estimate − truth", "s").range(-end, end);
+    if settings.text("error_scale") == "log" {
+        y = y.scale(Scale::SignedLog { linear: 2.0 * model.noise_sd });
+    }
+    let mut chart = Chart::new(along(run), y);
+    add_nodes(&mut chart, run, |place| run.record.offset(method, place));
+    Panel::new("errors", format!("Errors and ±σ: {}", method.name()), 8, chart)
+        .controls(&["show", "error_scale"])
+        .caption(format!(
+            "Each line is the error of one node's offset from {}, and its band is the ±σ that Σ \
+             claims. An honest line stays in its band two times in three.{}",
+            plan.frame_name(),
+            selection(run)
+        ))
+}
+
+/// A replay has no truth, so it shows the estimates themselves.
+pub fn estimates(run: &ClockRun, method: Method) -> Panel {
+    let firsts = &run.record.first_offsets[method as usize];
+    let apart = firsts.iter().any(|first| first.abs() > FAR_APART * run.plan.model.noise_sd);
+    let label = if apart { "change in offset" } else { "offset" };
+    let mut chart = Chart::new(along(run), Axis::new(label, "s"));
+    chart.placeholder = format!("No node is linked to {} yet.", run.plan.frame_name());
+    add_nodes(&mut chart, run, |place| {
+        let (mut line, mut band) = run.record.offset(method, place);
+        let base = if apart { firsts[place] } else { 0.0 };
+        line.iter_mut().for_each(|point| point[1] -= base);
+        band.iter_mut().for_each(|point| *point = [point[0], point[1] - base, point[2] - base]);
+        (line, band)
+    });
+    let shift =
+        if apart { ", less its first estimate; the table has the whole offsets" } else { "" };
+    Panel::new("offsets", format!("Offsets: {}", method.name()), 8, chart)
+        .controls(&["show"])
+        .caption(format!(
+            "Each clock minus {} with its ±σ band{shift}.{}",
+            run.plan.frame_name(),
+            selection(run)
+        ))
+}
+
+pub fn skews(run: &ClockRun) -> Panel {
+    let (plan, tracked) = (&run.plan, &run.record.tracked);
+    // The first estimates are wild, so the axis is laid out for the truth, or else the latest.
+    let settled = |&node: &usize| {
+        let ends = [0, plan.log.events.len()].map(|events| plan.true_skew(node, events));
+        ends.map(|truth| truth.or_else(|| run.skew(node).map(|skew| skew.mean)))
+    };
+    let settled = tracked.iter().flat_map(settled).flatten().map(|skew| skew / PPM);
+    let (low, high) =
+        settled.fold((0.0, 0.0), |(low, high): (f64, f64), skew| (low.min(skew), high.max(skew)));
+    let span = if high > low { high - low } else { (plan.model.skew_sd / PPM).max(1.0) };
+    let notch = libm::exp10(libm::log10(span).floor()) / 2.0;
+    let (low, high) = (((low - 0.2 * span) / notch).floor(), ((high + 0.2 * span) / notch).ceil());
+    let mut chart =
+        Chart::new(along(run), Axis::new("skew", "ppm").range(low * notch, high * notch));
+    chart.placeholder = format!("No node is linked to {} yet.", plan.frame_name());
+    add_nodes(&mut chart, run, |place| run.record.skew(place));
+    if plan.simulated.is_some() {
+        chart.layers.iter_mut().for_each(|layer| layer.name.clear());
+        let truths =
+            (0..tracked.len()).map(|place| Layer::line(run.record.true_skew(place), Colour::Ink));
+        chart.layers.extend(truths.map(|layer| layer.dotted().size(1.0).name("truth")));
+    }
+    Panel::new("skews", "Skews", 4, chart).caption(format!(
+        "How fast each clock runs against {}, as the filter has it, with its ±σ band.{}",
+        plan.frame_name(),
+        selection(run)
+    ))
+}
+
+pub fn innovations(run: &ClockRun, method: Method) -> Panel {
+    let (plan, linear) = (&run.plan, 5.0 * run.plan.model.noise_sd);
+    let flags = if method == Method::Kalman { &run.record.flags[..] } else { &[] };
+    let accepted = run.record.accepted_errors(method);
+    let sizes =
+        accepted.iter().map(|point| point[1]).chain(flags.iter().map(|flag| flag.comparison.error));
+    let end = 1.5 * sizes.map(f64::abs).fold(linear, f64::max);
+    let y = Axis::new("measured − predicted", "s").scale(Scale::SignedLog { linear });
+    let mut chart = Chart::new(along(run), y.range(-end, end));
+    chart.placeholder = "No event has compared two linked nodes yet.".into();
+    chart.add(Layer::dots(accepted, Colour::Muted).size(1.6).name("accepted"));
+
+    let (rejected, jumps): (Vec<&Flag>, Vec<&Flag>) =
+        flags.iter().partition(|flag| flag.comparison.verdict == Verdict::Rejected);
+    let point = |flag: &&Flag| [abscissa(plan, flag.event + 1), flag.comparison.error];
+    let marks = |flags: Vec<&Flag>, shape, colour| {
+        let tip = |flag: &&Flag| {
+            let (node, against) = (plan.id(flag.comparison.node), plan.id(flag.comparison.against));
+            let (event, error) = (format::count(flag.event + 1), seconds(flag.comparison.error));
+            format!("Event {event}: node {node} off by {error} against node {against}")
+        };
+        Layer::new(Mark::Points(flags.iter().map(point).collect(), shape), colour)
+            .size(3.0)
+            .tips(flags.iter().map(tip).collect())
+            .nodes(flags.iter().map(|flag| [flag.comparison.node; 2]).collect())
+    };
+    let mut drawn: Vec<&Flag> =
+        rejected.iter().copied().step_by(rejected.len() / MAX_CROSSES + 1).collect();
+    drawn.sort_by_key(|flag| flag.comparison.node);
+    let culprits: Vec<_> = drawn.chunk_by(|a, b| a.comparison.node == b.comparison.node).collect();
+    for own in &culprits {
+        let node = own[0].comparison.node;
+        let layer = match culprits.len() {
+            1 | 2 => marks(own.to_vec(), Shape::Cross, Colour::Node(node))
+                .name(format!("rejected: node {}", plan.id(node))),
+            _ => marks(own.to_vec(), Shape::Cross, Colour::Bad).name("rejected"),
+        };
+        chart.add(layer);
+    }
+    if !jumps.is_empty() {
+        let jumps = jumps.into_iter().take(MAX_CROSSES).collect();
+        chart.add(marks(jumps, Shape::Diamond, Colour::Accent).size(4.0).name("jump"));
+    }
+    Panel::new("innovations", "Innovations", 4, chart).caption(format!(
+        "Each difference less what `{}` predicted for it. In a long run the dots are the extremes \
+         of each stretch.",
+        method.name()
+    ))
+}
+
+pub fn prediction(run: &ClockRun) -> Panel {
+    let noise = run.plan.model.noise_sd;
+    let mut chart =
+        Chart::new(along(run), Axis::new("running rms", "s").log().starting_at(noise / 4.0));
+    let chosen = |method: &Method| run.plan.settings.includes("estimators", method.name());
+    for method in Method::ALL.into_iter().filter(chosen) {
+        let line = Layer::line(run.record.running_rms(method), Colour::Series(method as usize));
+        chart.add(
+            if method == Method::Iterative { line.dashed() } else { line }.name(method.name()),
+        );
+    }
+    chart.add(Layer::new(Mark::Horizontal(noise), Colour::Ink).dotted().name("noise σ"));
+    Panel::new("prediction", "Prediction error", 4, chart).caption(
+        "How well each estimator foresees a difference before it sees it. This needs no truth, and \
+         none can stay below the noise.",
+    )
+}
+
+/// The x axis for the whole run.
+fn along(run: &ClockRun) -> Axis {
+    let end = abscissa(&run.plan, run.plan.log.events.len());
+    if is_timed(&run.plan) { Axis::new("time", "s") } else { Axis::count("event") }.range(0.0, end)
+}
+
+/// A band and a line for each tracked node, and a dot where the line has got to.
+fn add_nodes(
+    chart: &mut Chart,
+    run: &ClockRun,
+    curve: impl Fn(usize) -> (Vec<[f64; 2]>, Vec<[f64; 3]>),
+) {
+    let tracked = &run.record.tracked;
+    let opacity = (BAND_INK / tracked.len() as f32).min(0.16);
+    let mut lines = Vec::new();
+    for (place, &node) in tracked.iter().enumerate() {
+        let ((line, band), colour) = (curve(place), Colour::Node(node));
+        let head =
+            Layer::dots(line.last().copied().into_iter().collect(), colour).nodes(vec![[node; 2]]);
+        let name = if tracked.len() <= MAX_NAMED {
+            format!("node {}", run.plan.id(node))
+        } else {
+            String::new()
+        };
+        chart.add(Layer::new(Mark::Band(band), colour).opacity(opacity));
+        lines.extend([Layer::line(line, colour).size(1.4).name(name), head]);
+    }
+    chart.layers.extend(lines);
+}
+
+fn selection(run: &ClockRun) -> String {
+    let (shown, nodes) = (run.record.tracked.len(), run.plan.model.nodes);
+    if shown + 1 < nodes {
+        format!(" {shown} of the {} nodes are shown.", format::count(nodes))
+    } else {
+        String::new()
+    }
+}

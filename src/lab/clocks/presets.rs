@@ -1,0 +1,95 @@
+//! The presets. The paper does not print the order of its events, so the first two use orders of
+//! our own that give the groups it describes.
+
+use crate::lab::Preset;
+
+const FIGURE_2: &str = "3-7,5-6,1-9,8-3,9-7,1-8,2-5,3-9,6-10,7-1,2-8,4-9";
+const FIGURE_4: &str = "1-2,5-8,3-4,2-7,1-7,6-9,4-5,3-8,7-9,2-6,5-3,1-9,8-4,6-5,2-3,4-10";
+
+pub const PRESETS: &[Preset] = &[
+    Preset {
+        name: "groups",
+        title: "Groups form (Figs. 2 and 3)",
+        summary: "Nodes 1, 3, 7, 8 and 9 form one block of Σ and nodes 5 and 6 another, until \
+                  event 12 joins all ten.",
+        settings: &[("meetings", FIGURE_2), ("events", "24")],
+    },
+    Preset {
+        name: "bias",
+        title: "A common bias (Figs. 4 and 5)",
+        summary: "Nine clocks agree by event 14 and are all wrong together, until one meets the \
+                  accurate clock at event 16.",
+        settings: &[
+            ("meetings", FIGURE_4),
+            ("events", "24"),
+            ("offset_sd", "0.5"),
+            ("bias_sd", "1"),
+            ("scale", "fixed"),
+            ("error_scale", "linear"),
+        ],
+    },
+    Preset {
+        name: "rounds",
+        title: "Round by round",
+        summary: "With no centre to invert Σ⁻¹, each correction spreads by messages between nodes \
+                  that have met.",
+        settings: &[
+            ("topology", "grid"),
+            ("nodes", "9"),
+            ("events", "20"),
+            ("watch_rounds", "true"),
+        ],
+    },
+    Preset {
+        name: "drift",
+        title: "Drifting clocks",
+        summary: "Crystals run at different rates: constant offsets fall behind, and the Kalman \
+                  filter learns each skew.",
+        settings: &[
+            ("nodes", "8"),
+            ("events", "400"),
+            ("interval", "5"),
+            ("noise_sd", "3e-5"),
+            ("offset_sd", "0.1"),
+            ("skew_ppm", "20"),
+            ("wander_ppm", "0.05"),
+        ],
+    },
+    Preset {
+        name: "faults",
+        title: "Bad stamps and a reboot",
+        summary: "Six motes stamp broadcasts. The gate turns late stamps away, and takes node 2 \
+                  back after it reboots.",
+        settings: &[
+            ("nodes", "6"),
+            ("events", "600"),
+            ("listeners", "4"),
+            ("accurate", "none"),
+            ("noise_sd", "2e-5"),
+            ("skew_ppm", "20"),
+            ("wander_ppm", "0.02"),
+            ("outliers", "1"),
+            ("fault", "reboot"),
+        ],
+    },
+    Preset {
+        name: "mobile",
+        title: "A large mobile network",
+        summary: "256 nodes roam and meet. Small groups merge into one, and true time spreads \
+                  from a single accurate clock.",
+        settings: &[
+            ("nodes", "256"),
+            ("topology", "mobile"),
+            ("events", "1200"),
+            ("noise_sd", "0.01"),
+            ("order", "group"),
+        ],
+    },
+    Preset {
+        name: "grid",
+        title: "100,000 nodes",
+        summary: "A grid too large for Σ, solved sparsely. Once half its links are measured, one \
+                  group spans it.",
+        settings: &[("nodes", "100000"), ("topology", "grid"), ("noise_sd", "0.001")],
+    },
+];

@@ -1,0 +1,153 @@
+//! The settings table.
+
+use crate::lab::Setting;
+
+const PRIOR: &str = "Clocks at the start";
+const DRIFT: &str = "Drift";
+const EVENTS: &str = "Meetings";
+const FAULTS: &str = "Faults";
+const METHODS: &str = "Estimators";
+const DISPLAY: &str = "Display";
+
+const ESTIMATORS: &[(&str, &str)] =
+    &[("direct", "Direct"), ("iterative", "Iterative"), ("kalman", "Kalman")];
+
+const TOPOLOGIES: &[(&str, &str)] = &[
+    ("random", "Random pairs"),
+    ("range", "Radio range"),
+    ("line", "Line"),
+    ("grid", "Grid"),
+    ("clusters", "Two clusters"),
+    ("mobile", "Moving nodes"),
+];
+
+pub const SETTINGS: &[Setting] = &[
+    Setting::integer("nodes", "Nodes", 2, 100_000).default("10").log().simulation_only().help(
+        "The number of clocks. Above 1,000 they stand on a grid or a line, every link is measured \
+         in turn, and a sparse solver gives the estimates of `direct` without the whole of Σ.",
+    ),
+    Setting::choice("topology", "Who meets", TOPOLOGIES).auto().simulation_only().help(
+        "Which nodes can hear the same event. Auto is random pairs, or a grid above 1,000 nodes.",
+    ),
+    Setting::number("noise_sd", "Noise σ", 1e-9, 1e3).unit("s").log().auto().help(
+        "The standard deviation of one measured difference, where a log's row gives none. Auto is \
+         50 ms in a simulation, and what the data shows in a replay.",
+    ),
+    Setting::number("skew_ppm", "Skew", 0.0, 1e5).unit("ppm").log().auto().help(
+        "The standard deviation of the clocks' rates. Auto is none in a simulation; in a replay it \
+         is 100 ppm, or more if the data drifts faster.",
+    ),
+    Setting::text("reference", "Reference").auto().help(
+        "The node that offsets are measured from. `none` measures from true time as the paper \
+         does, which without an accurate clock is the mean clock of each group. Auto is true time \
+         if there is an accurate clock, or else the first node of the largest group.",
+    ),
+    Setting::number("tick_hz", "Tick rate", 1e-3, 1e12).unit("Hz").log().auto().replay_only().import().help(
+        "The rate of the counters, for a log whose stamps or differences are in ticks. Auto is \
+         the format's own rate or the unit in the header.",
+    ),
+    Setting::number("offset_sd", "Offset σ", 1e-9, 1e6).unit("s").log().auto().section(PRIOR).help(
+        "σ_rand of (10): how far each clock starts from true time. Auto is 1 s in a simulation, \
+         and too wide to matter in a replay.",
+    ),
+    Setting::number("bias_sd", "Common bias σ", 0.0, 1e6).unit("s").log().auto().section(PRIOR).help(
+        "σ_bias of (11): an error that all but the accurate clocks share. Auto is none.",
+    ),
+    Setting::list("accurate", "Accurate clocks").auto().section(PRIOR).help(
+        "The nodes that keep true time (14), or `none`. Auto is the last node of a simulation, and \
+         none in a replay.",
+    ),
+    Setting::number("accurate_sd", "Accurate clock σ", 1e-10, 1e3).unit("s").log().auto().section(PRIOR).help(
+        "The error of an accurate clock. Auto is a fifth of the noise.",
+    ),
+    Setting::number("wander_ppm", "Wander", 0.0, 1e3).unit("ppm/√s").log().auto().section(DRIFT).help(
+        "The random walk of each clock's rate, as temperature causes it. Auto is none in a \
+         simulation, and the likeliest value in a replay.",
+    ),
+    Setting::number("diffusion", "Diffusion", 0.0, 1e2).unit("s/√s").log().auto().section(DRIFT).help(
+        "The random walk of each offset, as in section 4. Auto is none in a simulation, and the \
+         likeliest value in a replay.",
+    ),
+    Setting::integer("events", "Events", 1, 1_000_000).log().auto().simulation_only().section(EVENTS).help(
+        "The length of the run. Auto is enough to join most networks: n (ln n + 2), or one for \
+         each link above 1,000 nodes.",
+    ),
+    Setting::number("interval", "Time between events", 1e-3, 1e3).default("1").unit("s").log().simulation_only().section(EVENTS).help(
+        "The mean time from one event to the next, anywhere in the network.",
+    ),
+    Setting::integer("listeners", "Listeners", 2, 32).default("2").simulation_only().section(EVENTS).help(
+        "The most nodes that stamp one event. A broadcast heard by m nodes holds m − 1 differences.",
+    ),
+    Setting::number("range", "Radio range", 0.01, 1.5).auto().simulation_only().section(EVENTS).when("topology", &["range"]).help(
+        "As a share of the field's width. Auto is usually just enough to connect the network.",
+    ),
+    Setting::number("speed", "Speed", 0.0, 20.0).default("1").simulation_only().section(EVENTS).when("topology", &["mobile"]).help(
+        "How far a node moves between two of its meetings, in distances between neighbours.",
+    ),
+    Setting::list("meetings", "First meetings").simulation_only().section(EVENTS).help(
+        "The first events, such as `3-7,5-6,1-2-9`. Those that name a node beyond the last are \
+         passed over.",
+    ),
+    Setting::number("outliers", "Bad stamps", 0.0, 50.0).default("0").unit("%").simulation_only().section(FAULTS).help(
+        "The share of stamps that are taken late.",
+    ),
+    Setting::number("outlier_size", "Size of a bad stamp or step", 1.0, 1e6).default("100").unit("σ").log().simulation_only().section(FAULTS).help(
+        "A bad stamp is late by 0.5 to 1.5 times this, and a clock step is this large.",
+    ),
+    Setting::choice("fault", "Fault", &[("none", "None"), ("step", "Clock step"), ("reboot", "Reboot")]).simulation_only().section(FAULTS).help(
+        "What befalls node 2 halfway through: its clock jumps unannounced, or restarts from zero.",
+    ),
+    Setting::subset("estimators", "Estimators", ESTIMATORS).default("direct,iterative,kalman").section(METHODS).help(
+        "`direct` is (1) to (6), `iterative` is (7) to (9), and `kalman` is section 4 with skews \
+         and a gate.",
+    ),
+    Setting::choice("solver", "Iteration", &[("steepest", "Steepest descent"), ("conjugate", "Conjugate gradients")]).auto().section(METHODS).help(
+        "How `iterative` descends. Auto is the paper's steepest descent in a simulation of up to \
+         12 nodes, and conjugate gradients otherwise.",
+    ),
+    Setting::integer("max_rounds", "Rounds for each event", 1, 1_000_000).log().auto().section(METHODS).help(
+        "The most rounds of `iterative` after one event. Auto keeps the run quick, and allows more \
+         after the last event.",
+    ),
+    Setting::number("tolerance", "Tolerance", 1e-12, 1.0).default("1e-6").unit("σ").log().section(METHODS).help(
+        "The rounds stop when no node is pulled further than this.",
+    ),
+    Setting::flag("watch_rounds", "Watch the rounds").section(METHODS).help(
+        "Spreads each event over several steps, to show the rounds of `iterative` as they happen.",
+    ),
+    Setting::number("gate", "Gate", 2.0, 1e9).default("5").unit("σ").log().section(METHODS).help(
+        "`kalman` rejects a stamp further than this from its prediction.",
+    ),
+    Setting::choice("show", "Estimator", ESTIMATORS).auto().view().section(DISPLAY).help(
+        "The estimator in the panels. Auto is `kalman` for a log, drift or faults, and otherwise \
+         `direct`.",
+    ),
+    Setting::choice("scale", "Scale", &[("log", "Signed log"), ("fixed", "Fixed"), ("frame", "Per frame")]).view().section(DISPLAY).help(
+        "How the maps turn numbers into brightness. Signed log and fixed hold for the whole run.",
+    ),
+    Setting::choice("palette", "Palette", &[("grey", "Grey"), ("diverging", "Diverging")]).view().section(DISPLAY).help(
+        "Middle grey for zero, as in the paper, or blue for negative and red for positive.",
+    ),
+    Setting::choice("order", "Rows", &[("node", "By node"), ("group", "By group")]).view().section(DISPLAY).help(
+        "Sorted by group, nodes that have met stand together and form blocks.",
+    ),
+    Setting::choice("error_scale", "Axis", &[("log", "Signed log"), ("linear", "Linear")]).view().simulation_only().section(DISPLAY).help(
+        "The axis of the errors. Signed log shows both the first errors and the last.",
+    ),
+    Setting::text("focus", "Chosen node").auto().view().section(DISPLAY).help(
+        "Above 1,000 nodes, the node whose neighbourhood the maps show. Auto is one in the middle.",
+    ),
+];
+
+/// The settings that a saved trace carries, so that it replays to the same estimates.
+pub const SAVED: [&str; 9] = [
+    "offset_sd",
+    "bias_sd",
+    "accurate",
+    "accurate_sd",
+    "noise_sd",
+    "skew_ppm",
+    "wander_ppm",
+    "diffusion",
+    "solver",
+];
