@@ -2,7 +2,7 @@
 
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
-import init, { Engine, Log } from "../../www/wasm/motewise.js";
+import init, { Engine, Files, Log } from "../../www/wasm/motewise.js";
 
 /** A value that the results can hold. `null` is one that the data does not determine. */
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
@@ -67,9 +67,10 @@ export async function replay(
 ): Promise<Results> {
   await start();
   const settings = pairs(options.settings ?? {});
-  const names = files.map((file) => (typeof file === "string" ? basename(file) : file.name));
-  const contents = await Promise.all(files.map(bytesOf));
-  const log = Log.fromBytes(names, contents, { ...options, settings });
+  const loaded = await Promise.all(files.map(load));
+  const sources = new Files();
+  for (const [name, bytes] of loaded) sources.add_bytes(name, bytes);
+  const log = Log.read(sources, { ...options, settings });
   try {
     return conclude(Engine.replay(link(log.lab, settings), log));
   } finally {
@@ -84,9 +85,10 @@ function start(): Promise<unknown> {
   return started;
 }
 
-async function bytesOf(file: LogFile): Promise<Uint8Array> {
-  if (typeof file === "string") return readFile(file);
-  return typeof file.content === "string" ? new TextEncoder().encode(file.content) : file.content;
+async function load(file: LogFile): Promise<[name: string, bytes: Uint8Array]> {
+  if (typeof file === "string") return [basename(file), await readFile(file)];
+  const { name, content } = file;
+  return [name, typeof content === "string" ? new TextEncoder().encode(content) : content];
 }
 
 function pairs(values: Partial<Settings>): [string, string][] {

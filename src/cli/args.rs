@@ -37,17 +37,29 @@ pub enum Command {
     },
     /// Run a lab's estimators on recorded logs
     Replay {
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// The lab to use, where the files do not show it
-        #[arg(long)]
-        lab: Option<String>,
-        /// How to read the files, as saved from the page's import dialog
-        #[arg(long, value_name = "FILE")]
-        mapping: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
         #[command(flatten)]
         common: Common,
     },
+}
+
+#[derive(Args)]
+pub struct Reading {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The lab to use, where the files do not show it
+    #[arg(long)]
+    pub lab: Option<String>,
+    /// How to read the files, as saved from the page's import dialog
+    #[arg(long, value_name = "FILE")]
+    pub mapping: Option<PathBuf>,
+    /// Answer a question about the files, such as date_order=dmy
+    #[arg(long = "map", value_name = "[FILE:]KEY=VALUE")]
+    pub answers: Vec<String>,
+    /// Save how the files were read, for --mapping or the import dialog
+    #[arg(long, value_name = "FILE")]
+    pub save_mapping: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -14,10 +14,10 @@ use std::time::{Duration, Instant};
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use self::args::{Cli, Command, Common};
+use self::args::{Cli, Command, Common, Reading};
 use self::input::DiskFile;
 use crate::lab::{self, Download, Goal, LabError, Progress, Route, Session};
-use crate::trace::{self, Mapping, Request, Source};
+use crate::trace::{self, ImportError, Log, Mapping, Request, Source};
 use crate::{draw, export};
 
 /// The matrix size and line length of saved figures.
@@ -54,14 +54,15 @@ fn execute(command: Command, bar: &ProgressBar) -> Result<String, LabError> {
             }
             Ok(output)
         }
-        Command::Replay { files, lab, mapping, common } => {
-            if let Some(name) = &lab {
+        Command::Replay { reading, common } => {
+            if let Some(name) = &reading.lab {
                 // Report wrong usage before reading what may be a large file.
                 Route::strict(lab::find(name)?, common.pairs())?;
             }
-            let mapping = mapping.as_deref().map(read_mapping).transpose()?;
-            let request = Request { lab, mapping, settings: common.settings.clone() };
-            let log = read_log(&files, &request, bar)?;
+            let log = read_log(&reading, &common, bar)?;
+            if let Some(path) = &reading.save_mapping {
+                save(path, &log.mapping.to_json())?;
+            }
             let route = Route::strict(lab::find(log.lab)?, common.pairs())?;
             conclude(&mut Session::open(route, Some(Rc::new(log)))?, &common, bar)
         }
@@ -73,26 +74,31 @@ fn read_mapping(path: &Path) -> Result<Mapping, LabError> {
     Mapping::from_json(&text).map_err(|error| failed("use the mapping", path, error))
 }
 
-fn read_log(
-    paths: &[PathBuf],
-    request: &Request,
-    bar: &ProgressBar,
-) -> Result<trace::Log, LabError> {
+fn read_log(reading: &Reading, common: &Common, bar: &ProgressBar) -> Result<Log, LabError> {
+    let mut mapping = reading.mapping.as_deref().map(read_mapping).transpose()?;
+    for answer in &reading.answers {
+        let wrong = |error: ImportError| LabError::Usage(error.to_string());
+        mapping.get_or_insert_default().set(answer).map_err(wrong)?;
+    }
+    let request = Request { lab: reading.lab.clone(), mapping, settings: common.settings.clone() };
+
     let open = |path: &PathBuf| DiskFile::new(path).map_err(|error| failed("read", path, error));
-    let files: Vec<DiskFile> = paths.iter().map(open).collect::<Result<_, _>>()?;
+    let files: Vec<DiskFile> = reading.files.iter().map(open).collect::<Result<_, _>>()?;
     let sources: Vec<&dyn Source> = files.iter().map(|file| file as &dyn Source).collect();
     bar.set_message("Reading");
     let mut progress = |fraction: f64| bar.set_position((fraction * 1000.0) as u64);
-    trace::import(&sources, request, &mut progress).map_err(LabError::unusable)
+    trace::import(&sources, &request, &mut progress).map_err(LabError::unusable)
 }
 
 /// Runs to the end, saves the files that were asked for, and returns what to print.
 fn conclude(session: &mut Session, common: &Common, bar: &ProgressBar) -> Result<String, LabError> {
     in_slices(bar, |more_time| session.finish(more_time))?;
     let lab = session.route().lab.name;
-    if let Some(folder) = &common.figures {
-        in_slices(bar, |more_time| session.work(Goal::Panels, more_time))?;
+    if common.figures.is_some() || common.report.is_some() {
         session.seek(session.route().at.unwrap_or(usize::MAX), &mut || true)?;
+        in_slices(bar, |more_time| session.work(Goal::Panels, more_time))?;
+    }
+    if let Some(folder) = &common.figures {
         let scene = session.scene(FIGURE_RESOLUTION, false);
         for panel in &scene.panels {
             let size = [(110 * u32::from(panel.span)).max(480), 400];
@@ -106,7 +112,6 @@ fn conclude(session: &mut Session, common: &Common, bar: &ProgressBar) -> Result
         }
     }
     if let Some(path) = &common.report {
-        in_slices(bar, |more_time| session.work(Goal::Panels, more_time))?;
         save(path, &export::report(session)?)?;
     }
     let results = session.results()?;

@@ -167,6 +167,7 @@ fn every_tour_finds_its_panels_and_its_numbers() {
                 let link = format!("{}?{query}", lab.name);
                 let mut session = open(&link);
                 let at = session.route().at.unwrap_or(0);
+                session.seek(at, &mut || true).unwrap();
                 session.work(Goal::Panels, &mut || false).unwrap();
                 let scene = scene_at(&mut session, at);
                 check(&scene, lab, &link);
