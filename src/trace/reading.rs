@@ -7,7 +7,7 @@ use super::bytes::Member;
 use super::detect::{Survey, Verdict};
 use super::report::Ledger;
 use super::table::{self, Pass, Plan};
-use super::{ImportError, Log, Origin, Report, Request, Row, Skip, Table};
+use super::{Column, ImportError, Log, Origin, Report, Request, Row, Skip, Table};
 use crate::format::{count, counted, list};
 
 /// More unreadable rows than this share deserve a warning as well as a line in the report.
@@ -133,6 +133,20 @@ impl Import<'_> {
         table.scan(member, pass, visit)?;
         self.done += member.size;
         Ok(())
+    }
+
+    /// The different texts in a column, in order of appearance. It takes a pass of its own, which
+    /// enters nothing in the account.
+    pub(super) fn distinct(&self, table: &Table, column: Column, most: usize) -> Result<Vec<String>, ImportError> {
+        let mut texts: Vec<String> = Vec::new();
+        let pass = Pass { ledger: &mut Ledger::default(), warnings: &mut Vec::new(), progress: &mut |_| (), last_line: self.last_line };
+        table.scan(&self.members[table.member], pass, &mut |row| {
+            if texts.len() < most && !row.is_missing(column) && !texts.iter().any(|text| text == row.text(column)) {
+                texts.push(row.text(column).into());
+            }
+            Ok(())
+        })?;
+        Ok(texts)
     }
 
     /// Counts a row as skipped that had counted as used. Saying so again changes nothing.

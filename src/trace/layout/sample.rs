@@ -257,6 +257,11 @@ impl Sample {
         self.rows.iter().filter(|cells| test(cells)).count() as f64 / self.rows.len().max(1) as f64
     }
 
+    /// Whether only spaces part the cells, so that an empty one leaves no trace.
+    pub(in crate::trace) fn is_spaced(&self) -> bool {
+        matches!(self.layout.syntax, Syntax::Spaces)
+    }
+
     /// The line and text of each cell in a column.
     pub(in crate::trace) fn column(&self, index: usize) -> impl Iterator<Item = (usize, &str)> {
         self.lines
