@@ -137,11 +137,24 @@ impl Import<'_> {
 
     /// The different texts in a column, in order of appearance. It takes a pass of its own, which
     /// enters nothing in the account.
-    pub(super) fn distinct(&self, table: &Table, column: Column, most: usize) -> Result<Vec<String>, ImportError> {
+    pub(super) fn distinct(
+        &self,
+        table: &Table,
+        column: Column,
+        most: usize,
+    ) -> Result<Vec<String>, ImportError> {
         let mut texts: Vec<String> = Vec::new();
-        let pass = Pass { ledger: &mut Ledger::default(), warnings: &mut Vec::new(), progress: &mut |_| (), last_line: self.last_line };
+        let pass = Pass {
+            ledger: &mut Ledger::default(),
+            warnings: &mut Vec::new(),
+            progress: &mut |_| (),
+            last_line: self.last_line,
+        };
         table.scan(&self.members[table.member], pass, &mut |row| {
-            if texts.len() < most && !row.is_missing(column) && !texts.iter().any(|text| text == row.text(column)) {
+            if texts.len() < most
+                && !row.is_missing(column)
+                && !texts.iter().any(|text| text == row.text(column))
+            {
                 texts.push(row.text(column).into());
             }
             Ok(())

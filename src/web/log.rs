@@ -60,6 +60,8 @@ impl Log {
 
 fn thrown(error: ImportError) -> JsValue {
     let thrown = js_sys::Error::new(&error.to_string());
-    thrown.set_name("Question");
+    if error.needs_dialog() {
+        thrown.set_name("Question");
+    }
     thrown.into()
 }

@@ -6,13 +6,88 @@ use crate::trace::table::unix_unit;
 use crate::trace::value::{Content, name};
 use crate::trace::{Confidence, Format, Kind, Role, Sample};
 
-pub const FORMATS: &[Format] = &[WIDE, LONG, PARAMETERS, TOA5, INTEL, ULB, MATRIX, BARE_LONG, super::positions::FORMAT];
+pub const FORMATS: &[Format] =
+    &[WIDE, LONG, PARAMETERS, TOA5, INTEL, ULB, MATRIX, BARE_LONG, super::positions::FORMAT];
 
-const TIME: Role = Role::new("time", "Time", Kind::Time, &["timestamp", "datetime", "date", "ts", "t", "millis", "seconds", "elapsed", "uptime"]).optional();
-const SAMPLE: Role = Role::new("sample", "Sample number", Kind::Number, &["epoch", "reading number", "sample number", "seq", "sequence", "record", "index", "step", "#", "no", "n", "reading"]).optional();
-const NODE: Role = Role::new("node", "Sensor", Kind::Id, &["node id", "sensor id", "mote id", "device id", "sensor", "mote", "device", "logger", "station", "id", "name", "serial", "address", "addr", "mac", "src", "source"]);
+const TIME: Role = Role::new(
+    "time",
+    "Time",
+    Kind::Time,
+    &["timestamp", "datetime", "date", "ts", "t", "millis", "seconds", "elapsed", "uptime"],
+)
+.optional();
+const SAMPLE: Role = Role::new(
+    "sample",
+    "Sample number",
+    Kind::Number,
+    &[
+        "epoch",
+        "reading number",
+        "sample number",
+        "seq",
+        "sequence",
+        "record",
+        "index",
+        "step",
+        "#",
+        "no",
+        "n",
+        "reading",
+    ],
+)
+.optional();
+const NODE: Role = Role::new(
+    "node",
+    "Sensor",
+    Kind::Id,
+    &[
+        "node id",
+        "sensor id",
+        "mote id",
+        "device id",
+        "sensor",
+        "mote",
+        "device",
+        "logger",
+        "station",
+        "id",
+        "name",
+        "serial",
+        "address",
+        "addr",
+        "mac",
+        "src",
+        "source",
+    ],
+);
 /// Numeric columns that keep the books, and measure nothing.
-const BOOKKEEPING: &[&str] = &["label", "indoor", "flag", "status", "qc", "qc code", "quality", "row", "line", "id", "index", "seq", "sequence", "record", "sample", "epoch", "count", "counter", "time", "timestamp", "entry id", "latitude", "longitude", "lat", "lon"];
+const BOOKKEEPING: &[&str] = &[
+    "label",
+    "indoor",
+    "flag",
+    "status",
+    "qc",
+    "qc code",
+    "quality",
+    "row",
+    "line",
+    "id",
+    "index",
+    "seq",
+    "sequence",
+    "record",
+    "sample",
+    "epoch",
+    "count",
+    "counter",
+    "time",
+    "timestamp",
+    "entry id",
+    "latitude",
+    "longitude",
+    "lat",
+    "lon",
+];
 const VALUE: Role = Role::new("value", "Reading", Kind::Number, &[]).rest(BOOKKEEPING);
 
 /// A column for each sensor, or one sensor with a column for each signal, as HOBO loggers export.
@@ -22,7 +97,13 @@ const WIDE: Format = Format {
     roles: &[TIME, SAMPLE, VALUE],
     recognise: Some(|sample| match sample.header() {
         [] => Confidence::No,
-        header if has_order(sample) || header.len() == 1 && quantity::of(&header[0]).is_some() || is_one_signal(sample, 0) => Confidence::Likely,
+        header
+            if has_order(sample)
+                || header.len() == 1 && quantity::of(&header[0]).is_some()
+                || is_one_signal(sample, 0) =>
+        {
+            Confidence::Likely
+        }
         _ => Confidence::Possible,
     }),
     ..Format::TABLE
@@ -34,10 +115,15 @@ const LONG: Format = Format {
     label: "Readings by sensor",
     roles: &[TIME, SAMPLE, NODE, VALUE],
     recognise: Some(|sample| {
-        let is_reading = |header: &String| quantity::of(header).is_some_and(quantity::is_environmental);
+        let is_reading =
+            |header: &String| quantity::of(header).is_some_and(quantity::is_environmental);
         match (has_order(sample), sample.header().iter().any(is_reading)) {
             (true, true) => Confidence::Sure,
-            (false, false) if !sample.header().iter().any(|header| name::folded(header) == "value") => Confidence::Possible,
+            (false, false)
+                if !sample.header().iter().any(|header| name::folded(header) == "value") =>
+            {
+                Confidence::Possible
+            }
             _ => Confidence::Likely,
         }
     }),
@@ -52,8 +138,29 @@ const PARAMETERS: Format = Format {
         Role { required: true, ..TIME },
         NODE.optional(),
         Role::new("site", "Site", Kind::Id, &["site name", "location"]).optional(),
-        Role::new("parameter", "Signal", Kind::Text, &["param", "parameter name", "variable", "quantity", "signal", "field", "metric", "measurand", "measurement", "type"]),
-        Role::new("value", "Reading", Kind::Number, &["sample measurement", "measurement", "reading", "concentration", "val"]),
+        Role::new(
+            "parameter",
+            "Signal",
+            Kind::Text,
+            &[
+                "param",
+                "parameter name",
+                "variable",
+                "quantity",
+                "signal",
+                "field",
+                "metric",
+                "measurand",
+                "measurement",
+                "type",
+            ],
+        ),
+        Role::new(
+            "value",
+            "Reading",
+            Kind::Number,
+            &["sample measurement", "measurement", "reading", "concentration", "val"],
+        ),
         Role::new("unit", "Unit", Kind::Text, &["units", "units of measure"]).optional(),
         Role::new("duration", "Averaging time", Kind::Text, &["sample duration"]).optional(),
     ],
@@ -65,7 +172,14 @@ pub const TOA5: Format = Format {
     id: "toa5",
     label: "Campbell TOA5",
     roles: &[Role { required: true, ..TIME }, SAMPLE, VALUE],
-    recognise: Some(|sample| verdict(sample.preamble.first().is_some_and(|line| line.trim_start_matches('"').starts_with("TOA5")))),
+    recognise: Some(|sample| {
+        verdict(
+            sample
+                .preamble
+                .first()
+                .is_some_and(|line| line.trim_start_matches('"').starts_with("TOA5")),
+        )
+    }),
     ..Format::TABLE
 };
 
@@ -80,9 +194,23 @@ const INTEL: Format = Format {
     id: "intel",
     label: "Intel Lab data.txt",
     roles: PLAIN,
-    columns: &["date", "time", "sample", "node", "temperature (°C)", "humidity (%)", "light (lx)", "voltage (V)"],
+    columns: &[
+        "date",
+        "time",
+        "sample",
+        "node",
+        "temperature (°C)",
+        "humidity (%)",
+        "light (lx)",
+        "voltage (V)",
+    ],
     recognise: Some(|sample| {
-        let starts = sample.contents.starts_with(&[Content::Date, Content::Clock, Content::Integer, Content::Integer]);
+        let starts = sample.contents.starts_with(&[
+            Content::Date,
+            Content::Clock,
+            Content::Integer,
+            Content::Integer,
+        ]);
         verdict(sample.header().is_empty() && starts && sample.width() == 8)
     }),
     ..Format::TABLE
@@ -92,11 +220,28 @@ const ULB: Format = Format {
     id: "ulb",
     label: "ULB Tmote Sky log",
     roles: PLAIN,
-    columns: &["time", "node", "sample", "internal temperature (°C)", "voltage (V)", "humidity (%)", "temperature (°C)", "PAR", "TSR"],
+    columns: &[
+        "time",
+        "node",
+        "sample",
+        "internal temperature (°C)",
+        "voltage (V)",
+        "humidity (%)",
+        "temperature (°C)",
+        "PAR",
+        "TSR",
+    ],
     recognise: Some(|sample| {
-        let is_battery = || median(&mut sample.numbers(4)).is_some_and(|volts| (1.5..4.0).contains(&volts));
+        let is_battery =
+            || median(&mut sample.numbers(4)).is_some_and(|volts| (1.5..4.0).contains(&volts));
         let starts = sample.width() == 9 && sample.contents.starts_with(&[Content::Integer; 2]);
-        verdict(sample.header().is_empty() && starts && unix_unit(&sample.numbers(0)) == Some("ms") && holds_ids(sample, 1) && is_battery())
+        verdict(
+            sample.header().is_empty()
+                && starts
+                && unix_unit(&sample.numbers(0)) == Some("ms")
+                && holds_ids(sample, 1)
+                && is_battery(),
+        )
     }),
     ..Format::TABLE
 };
@@ -107,10 +252,19 @@ pub const MATRIX: Format = Format {
     label: "Matrix of readings",
     roles: &[TIME, SAMPLE, VALUE],
     recognise: Some(|sample| {
-        let times = sample.contents.iter().take_while(|content| content.is_temporal()).count().max(usize::from(unix_unit(&sample.numbers(0)).is_some()));
+        let times = sample
+            .contents
+            .iter()
+            .take_while(|content| content.is_temporal())
+            .count()
+            .max(usize::from(unix_unit(&sample.numbers(0)).is_some()));
         match sample.header() {
-            [] if is_one_signal(sample, times) || times > 0 && sample.width() == times + 1 => Confidence::Likely,
-            [] if sample.contents[times..].iter().all(|content| content.is_numeric()) => Confidence::Possible,
+            [] if is_one_signal(sample, times) || times > 0 && sample.width() == times + 1 => {
+                Confidence::Likely
+            }
+            [] if sample.contents[times..].iter().all(|content| content.is_numeric()) => {
+                Confidence::Possible
+            }
             _ => Confidence::No,
         }
     }),
@@ -123,7 +277,13 @@ const BARE_LONG: Format = Format {
     label: "Time, sensor and readings",
     roles: PLAIN,
     columns: &["time", "node"],
-    recognise: Some(|sample| if sample.header().is_empty() && holds_ids(sample, 1) { Confidence::Possible } else { Confidence::No }),
+    recognise: Some(|sample| {
+        if sample.header().is_empty() && holds_ids(sample, 1) {
+            Confidence::Possible
+        } else {
+            Confidence::No
+        }
+    }),
     ..Format::TABLE
 };
 
@@ -135,9 +295,14 @@ fn verdict(fits: bool) -> Confidence {
 fn has_order(sample: &Sample) -> bool {
     let is_named = |header: &String| {
         let bare = name::folded(name::split_unit(header).0);
-        bare.contains("time") || [TIME, SAMPLE].iter().any(|role| role.key == bare || role.aliases.iter().any(|alias| name::folded(alias) == bare))
+        bare.contains("time")
+            || [TIME, SAMPLE].iter().any(|role| {
+                role.key == bare || role.aliases.iter().any(|alias| name::folded(alias) == bare)
+            })
     };
-    sample.contents.iter().any(|content| content.is_temporal()) || sample.header().iter().any(is_named) || unix_unit(&sample.numbers(0)).is_some()
+    sample.contents.iter().any(|content| content.is_temporal())
+        || sample.header().iter().any(is_named)
+        || unix_unit(&sample.numbers(0)).is_some()
 }
 
 /// Whether a column could name sensors: words or whole numbers.
@@ -151,20 +316,35 @@ fn is_one_signal(sample: &Sample, first: usize) -> bool {
     /// The middles of the columns lie within this many of their usual ranges, or half their size.
     const RANGES_APART: f64 = 3.0;
     let contents = &sample.contents[first.min(sample.width())..];
-    if contents.len() < 2 || sample.rows().len() < 3 || !contents.iter().all(|content| content.is_numeric()) {
+    if contents.len() < 2
+        || sample.rows().len() < 3
+        || !contents.iter().all(|content| content.is_numeric())
+    {
         return false;
     }
-    let columns: Vec<Vec<f64>> = (first..sample.width()).map(|column| sample.numbers(column)).collect();
+    let columns: Vec<Vec<f64>> =
+        (first..sample.width()).map(|column| sample.numbers(column)).collect();
     let counts_up = |numbers: &Vec<f64>| numbers.is_sorted_by(|a, b| a < b);
-    let leads_with_ids = contents.len() < 8 && contents[..2].contains(&Content::Integer) && contents.last() == Some(&Content::Number);
-    if counts_up(&columns[0]) && (sample.rows().len() > 20 || !columns.iter().all(counts_up)) || leads_with_ids {
+    let leads_with_ids = contents.len() < 8
+        && contents[..2].contains(&Content::Integer)
+        && contents.last() == Some(&Content::Number);
+    if counts_up(&columns[0]) && (sample.rows().len() > 20 || !columns.iter().all(counts_up))
+        || leads_with_ids
+    {
         return false;
     }
-    let range = |numbers: &Vec<f64>| numbers.iter().copied().fold(f64::MIN, f64::max) - numbers.iter().copied().fold(f64::MAX, f64::min);
+    let range = |numbers: &Vec<f64>| {
+        numbers.iter().copied().fold(f64::MIN, f64::max)
+            - numbers.iter().copied().fold(f64::MAX, f64::min)
+    };
     let range = median(&mut columns.iter().map(range).collect::<Vec<_>>()).unwrap_or(0.0);
-    let middles: Vec<f64> = columns.into_iter().filter_map(|mut numbers| median(&mut numbers)).collect();
+    let middles: Vec<f64> =
+        columns.into_iter().filter_map(|mut numbers| median(&mut numbers)).collect();
     let centre = median(&mut middles.clone()).unwrap_or(0.0);
-    let strays = middles.iter().filter(|middle| (*middle - centre).abs() > (RANGES_APART * range).max(centre.abs() / 2.0)).count();
+    let strays = middles
+        .iter()
+        .filter(|middle| (*middle - centre).abs() > (RANGES_APART * range).max(centre.abs() / 2.0))
+        .count();
     // A few of many may be broken.
     strays <= middles.len() / 8
 }

@@ -37,7 +37,9 @@ pub struct Piece {
 /// What the files' times mean. They must agree.
 pub fn axis(import: &mut Import, tables: &[Rc<Table>]) -> Result<Axis, ImportError> {
     let of = |table: &Table| match table.column("time") {
-        Some(time) => table.clock(time).map(|clock| if clock.is_calendar { Axis::Calendar } else { Axis::Elapsed }),
+        Some(time) => table
+            .clock(time)
+            .map(|clock| if clock.is_calendar { Axis::Calendar } else { Axis::Elapsed }),
         None => Ok(Axis::Samples),
     };
     let describe = |axis| match axis {
@@ -52,7 +54,9 @@ pub fn axis(import: &mut Import, tables: &[Rc<Table>]) -> Result<Axis, ImportErr
             let (own, other) = (describe(of(table)?), describe(axis));
             return Err(table.error(format!("it has {own}, but {} has {other}, so they cannot be lined up. Give both the same kind of time column.", first.name)));
         }
-        if table.column("node").is_some() && table.column("time").or(table.column("sample")).is_none() {
+        if table.column("node").is_some()
+            && table.column("time").or(table.column("sample")).is_none()
+        {
             import.warn(format!("{} has no times, so each sensor's readings were numbered in order. A lost row puts it out of step.", table.name));
         }
     }
@@ -60,27 +64,45 @@ pub fn axis(import: &mut Import, tables: &[Rc<Table>]) -> Result<Axis, ImportErr
 }
 
 /// Adds the `picked` channels of a file to `pieces`.
-pub fn read(import: &mut Import, offer: &Offer, signal: &Signal, picked: &[&Channel], pieces: &mut Vec<Piece>) -> Result<(), ImportError> {
+pub fn read(
+    import: &mut Import,
+    offer: &Offer,
+    signal: &Signal,
+    picked: &[&Channel],
+    pieces: &mut Vec<Piece>,
+) -> Result<(), ImportError> {
     let table = &*offer.table;
     if picked.is_empty() {
-        import.warn(format!("{} has no signal {}, and was left out.", table.name, quoted(&signal.name)));
+        import.warn(format!(
+            "{} has no signal {}, and was left out.",
+            table.name,
+            quoted(&signal.name)
+        ));
         return import.read(table, |_| Err(Skip::new("the file lacks the signal")));
     }
     let room = limits::READINGS - pieces.iter().map(|piece| piece.readings.len()).sum::<usize>();
     let mut file = File::new(table, picked, room)?;
     match table.column("node").or(table.column("site")) {
         None if table.column("parameter").is_none() => {
-            file.pieces = picked.iter().map(|channel| file.piece(file.column_id(channel), channel)).collect();
+            file.pieces =
+                picked.iter().map(|channel| file.piece(file.column_id(channel), channel)).collect();
             import.read(table, |row| file.wide(row))?;
         }
         node => import.read(table, |row| file.long(row, node))?,
     }
     import.check_nodes(file.pieces.len(), limits::SENSORS)?;
     if file.room == 0 {
-        return Err(table.error(format!("a log may have {} readings. Choose a time window.", count(limits::READINGS))));
+        return Err(table.error(format!(
+            "a log may have {} readings. Choose a time window.",
+            count(limits::READINGS)
+        )));
     }
     if file.unreadable > 0 {
-        import.warn(format!("{}: {} held no number, and counted as gaps.", table.name, crate::format::counted(file.unreadable, "cell")));
+        import.warn(format!(
+            "{}: {} held no number, and counted as gaps.",
+            table.name,
+            crate::format::counted(file.unreadable, "cell")
+        ));
     }
     if let (None, [only]) = (table.column("node"), &mut file.pieces[..]) {
         only.id = None;
@@ -113,15 +135,35 @@ impl<'a> File<'a> {
         let time = table.column("time").or(table.column("sample"));
         let clock = time.map_or(Ok(Clock::SECONDS), |time| table.clock(time))?;
         let (pieces, places, parameter) = (Vec::new(), HashMap::new(), table.column("parameter"));
-        Ok(Self { table, picked, time, clock, parameter, pieces, places, recent: 0, rows: 0, last: None, room, unreadable: 0 })
+        Ok(Self {
+            table,
+            picked,
+            time,
+            clock,
+            parameter,
+            pieces,
+            places,
+            recent: 0,
+            rows: 0,
+            last: None,
+            room,
+            unreadable: 0,
+        })
     }
 
     /// A column's header, or its number among the readings if there is no header.
     fn column_id(&self, channel: &Channel) -> String {
-        let place = || self.table.columns("value").iter().position(|&column| column == channel.column);
+        let place =
+            || self.table.columns("value").iter().position(|&column| column == channel.column);
         match self.table.format.id == MATRIX.id || self.table.sample().header().is_empty() {
             true => (place().unwrap_or(0) + 1).to_string(),
-            false if channel.name.ends_with([')', ']']) && self.table.unit(channel.column).is_some_and(|symbol| unit::known(symbol).is_some()) => {
+            false
+                if channel.name.ends_with([')', ']'])
+                    && self
+                        .table
+                        .unit(channel.column)
+                        .is_some_and(|symbol| unit::known(symbol).is_some()) =>
+            {
                 crate::trace::value::name::split_unit(&channel.name).0.into()
             }
             false => channel.name.clone(),
@@ -130,16 +172,26 @@ impl<'a> File<'a> {
 
     fn piece(&self, id: String, channel: &Channel) -> Piece {
         let table = self.table;
-        let (is_station, is_logger) = (table.column("duration").is_some(), table.format.id == TOA5.id);
+        let (is_station, is_logger) =
+            (table.column("duration").is_some(), table.format.id == TOA5.id);
         let is_alone = self.picked.len() == 1 && table.column("node").is_none();
         let stamp = match (is_station, is_logger && quantity::statistic(&channel.name) > 0) {
             (true, _) => Stamp::Start,
             (_, true) => Stamp::End,
             _ => Stamp::Instant,
         };
-        let span = |modulus| Some(self.clock.timestamp(modulus)?.nanos().checked_sub(self.clock.timestamp(Decimal(0))?.nanos())?.into());
+        let span = |modulus| {
+            Some(
+                self.clock
+                    .timestamp(modulus)?
+                    .nanos()
+                    .checked_sub(self.clock.timestamp(Decimal(0))?.nanos())?
+                    .into(),
+            )
+        };
         Piece {
-            is_reference: quantity::names_reference(&id) || is_alone && (is_station || is_logger || quantity::names_reference(table.stem())),
+            is_reference: quantity::names_reference(&id)
+                || is_alone && (is_station || is_logger || quantity::names_reference(table.stem())),
             id: Some(id),
             file: table.index,
             column: channel.name.clone(),
@@ -153,7 +205,9 @@ impl<'a> File<'a> {
     /// The row's time; without a column for it, `number` seconds.
     #[inline]
     fn time(&mut self, row: &Row, number: i64, taken: Option<Decimal>) -> Result<Timestamp, Skip> {
-        let Some(column) = self.time else { return Ok(Timestamp::from_nanos(number * 1_000_000_000)) };
+        let Some(column) = self.time else {
+            return Ok(Timestamp::from_nanos(number * 1_000_000_000));
+        };
         let reading = row.reading(column, taken)?;
         self.last = Some(reading);
         row.instant(column, reading)
@@ -163,7 +217,10 @@ impl<'a> File<'a> {
         self.rows += 1;
         let time = self.time(row, self.rows, self.last)?;
         // Where only spaces part the cells, a short row does not show which one is missing.
-        if self.picked.len() > 1 && row.width() < self.table.sample().width() && self.table.sample().is_spaced() {
+        if self.picked.len() > 1
+            && row.width() < self.table.sample().width()
+            && self.table.sample().is_spaced()
+        {
             return Err(Skip::new("fewer cells than there are columns"));
         }
         let (mut taken, mut unreadable) = (0, 0);

@@ -20,9 +20,14 @@ pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
     let mut families: BTreeMap<(Option<String>, String), Vec<Vec<Piece>>> = BTreeMap::new();
     for piece in pieces {
         // Unnamed sensors can be one only if their files are named alike.
-        let kind = if piece.id.is_none() { format!("{}\n{}", undated(tables[piece.file].stem()), piece.column) } else { String::new() };
+        let kind = if piece.id.is_none() {
+            format!("{}\n{}", undated(tables[piece.file].stem()), piece.column)
+        } else {
+            String::new()
+        };
         let groups = families.entry((piece.id.clone(), kind)).or_default();
-        match groups.iter_mut().find(|group| group.iter().all(|earlier| continues(earlier, &piece))) {
+        match groups.iter_mut().find(|group| group.iter().all(|earlier| continues(earlier, &piece)))
+        {
             Some(group) => group.push(piece),
             None => groups.push(vec![piece]),
         }
@@ -33,10 +38,17 @@ pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
         let is_shared = groups.len() > 1;
         for pieces in groups {
             let stem = common_stem(&pieces, tables);
-            let id = id.as_ref().map_or(stem.clone(), |id| if is_shared { format!("{id} ({stem})") } else { id.clone() });
+            let id = id.as_ref().map_or(stem.clone(), |id| {
+                if is_shared { format!("{id} ({stem})") } else { id.clone() }
+            });
             let joined: Vec<usize> = pieces.iter().map(|piece| sources[piece.file]).collect();
-            if let (Some(&first), true) = (joined.iter().min(), joined.iter().any(|&source| source != joined[0])) {
-                sources.iter_mut().filter(|source| joined.contains(source)).for_each(|source| *source = first);
+            if let (Some(&first), true) =
+                (joined.iter().min(), joined.iter().any(|&source| source != joined[0]))
+            {
+                sources
+                    .iter_mut()
+                    .filter(|source| joined.contains(source))
+                    .for_each(|source| *source = first);
             }
             sensors.push(Sensor { id, source: 0, pieces });
         }
@@ -61,7 +73,14 @@ fn continues(a: &Piece, b: &Piece) -> bool {
     if shared.is_empty() {
         return true;
     }
-    let within = |piece: &Piece| piece.readings.iter().filter(|reading| shared.contains(&reading.time)).map(|reading| (reading.time, reading.value)).collect::<Vec<_>>();
+    let within = |piece: &Piece| {
+        piece
+            .readings
+            .iter()
+            .filter(|reading| shared.contains(&reading.time))
+            .map(|reading| (reading.time, reading.value))
+            .collect::<Vec<_>>()
+    };
     let (known, later): (HashMap<Timestamp, f64>, _) = (within(a).into_iter().collect(), within(b));
     let same = later.iter().filter(|(time, value)| known.get(time) == Some(value)).count();
     let clashes = later.iter().filter(|(time, _)| known.contains_key(time)).count() - same;
@@ -69,7 +88,10 @@ fn continues(a: &Piece, b: &Piece) -> bool {
     match a.id {
         Some(_) => 10 * clashes <= shorter,
         // A download may repeat the end of the one before, but two whole logs that agree are two sensors.
-        None => same == later.len().max(known.len()) && first != second || 50 * later.len().max(known.len()) <= shorter,
+        None => {
+            same == later.len().max(known.len()) && first != second
+                || 50 * later.len().max(known.len()) <= shorter
+        }
     }
 }
 

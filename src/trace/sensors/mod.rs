@@ -17,7 +17,8 @@ use super::{Import, ImportError, limits};
 use crate::format::list;
 
 pub(super) fn read(import: &mut Import) -> Result<SensorLog, ImportError> {
-    let (places, tables): (Vec<_>, Vec<_>) = import.tables().into_iter().partition(|table| table.format.companion);
+    let (places, tables): (Vec<_>, Vec<_>) =
+        import.tables().into_iter().partition(|table| table.format.companion);
     let offers = signal::offers(import, &tables)?;
     let signal = Signal::choose(import.setting("signal"), &offers)?;
     let axis = gather::axis(import, &tables)?;
@@ -32,12 +33,21 @@ pub(super) fn read(import: &mut Import) -> Result<SensorLog, ImportError> {
     units.sort();
     units.dedup();
     if units.len() > 1 {
-        import.warn(format!("The sensors report in different units ({}). Their readings were not converted.", list(&units, 4)));
+        import.warn(format!(
+            "The sensors report in different units ({}). Their readings were not converted.",
+            list(&units, 4)
+        ));
     }
     let mut sensors = tidy::series(import, join::sensors(pieces, &import.tables()), axis);
     import.check_nodes(sensors.len(), limits::SENSORS)?;
     for table in &places {
         positions::read(import, table, &mut sensors)?;
     }
-    Ok(SensorLog { sensors, axis, signals: signal.alternatives(&offers), signal: signal.name, unit })
+    Ok(SensorLog {
+        sensors,
+        axis,
+        signals: signal.alternatives(&offers),
+        signal: signal.name,
+        unit,
+    })
 }

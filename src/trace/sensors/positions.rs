@@ -10,7 +10,12 @@ pub const FORMAT: Format = Format {
     id: "positions",
     label: "Positions",
     roles: &[
-        Role::new("node", "Sensor", Kind::Id, &["id", "node id", "sensor", "sensor id", "mote", "mote id", "name"]),
+        Role::new(
+            "node",
+            "Sensor",
+            Kind::Id,
+            &["id", "node id", "sensor", "sensor id", "mote", "mote id", "name"],
+        ),
         Role::new("x", "x", Kind::Number, &["east", "easting", "pos x"]),
         Role::new("y", "y", Kind::Number, &["north", "northing", "pos y"]),
     ],
@@ -28,19 +33,28 @@ fn recognise(sample: &Sample) -> Confidence {
         return Confidence::No;
     }
     let (x, y) = (sample.numbers(1), sample.numbers(2));
-    let together = x.windows(2).zip(y.windows(2)).filter(|(x, y)| (x[1] - x[0]) * (y[1] - y[0]) > 0.0).count();
-    if 3 * together < 2 * x.len() && sample.lines.last() < Some(&1_000) { Confidence::Likely } else { Confidence::Possible }
+    let together =
+        x.windows(2).zip(y.windows(2)).filter(|(x, y)| (x[1] - x[0]) * (y[1] - y[0]) > 0.0).count();
+    if 3 * together < 2 * x.len() && sample.lines.last() < Some(&1_000) {
+        Confidence::Likely
+    } else {
+        Confidence::Possible
+    }
 }
 
 pub fn read(import: &mut Import, table: &Table, sensors: &mut [Series]) -> Result<(), ImportError> {
     let (node, x, y) = (table.require("node")?, table.require("x")?, table.require("y")?);
-    let places: HashMap<String, usize> = sensors.iter().map(|sensor| sensor.id.clone()).zip(0..).collect();
+    let places: HashMap<String, usize> =
+        sensors.iter().map(|sensor| sensor.id.clone()).zip(0..).collect();
     let (mut rows, mut placed) = (0, 0);
     import.read(table, |row| {
-        let metres = |column| row.number(column).map(|length| length * table.metres(column).unwrap_or(1.0));
+        let metres =
+            |column| row.number(column).map(|length| length * table.metres(column).unwrap_or(1.0));
         let position = [metres(x)?, metres(y)?];
         rows += 1;
-        let &place = places.get(row.id(node)?).ok_or(Skip::new("the position of a sensor with no readings"))?;
+        let &place = places
+            .get(row.id(node)?)
+            .ok_or(Skip::new("the position of a sensor with no readings"))?;
         if sensors[place].position.is_some() {
             return Err(Skip::new("a second position for one sensor"));
         }
@@ -49,12 +63,17 @@ pub fn read(import: &mut Import, table: &Table, sensors: &mut [Series]) -> Resul
         Ok(())
     })?;
     // Columns without a header are numbered from 1, which need not be how the positions are.
-    let is_numbered = import.tables().iter().any(|other| other.format.id == super::formats::MATRIX.id);
+    let is_numbered =
+        import.tables().iter().any(|other| other.format.id == super::formats::MATRIX.id);
     if is_numbered && rows != sensors.len() {
         let (name, columns) = (&table.name, sensors.len());
         import.warn(format!("{name} has {rows} positions, but the matrix has {columns} columns, numbered from 1. If it leaves out sensors, the positions do not match: add a header with their ids."));
     } else if placed < sensors.len() {
-        import.warn(format!("{} gives positions for {placed} of the {} sensors.", table.name, sensors.len()));
+        import.warn(format!(
+            "{} gives positions for {placed} of the {} sensors.",
+            table.name,
+            sensors.len()
+        ));
     }
     Ok(())
 }

@@ -9,7 +9,10 @@ const WORDS: &[(&str, &[&str])] = &[
     ("dew point", &["dew", "dewpoint", "dp", "td", "dewpt"]),
     ("soil", &["soil"]),
     ("vapour pressure", &["vapour", "vapor", "vap", "vpd"]),
-    ("humidity", &["humidity", "hum", "humid", "rh", "rhum", "relhum", "feuchte", "luftfeuchtigkeit"]),
+    (
+        "humidity",
+        &["humidity", "hum", "humid", "rh", "rhum", "relhum", "feuchte", "luftfeuchtigkeit"],
+    ),
     (TEMPERATURE, &["temp", "tmp", "ta", "tair", "tempc", "tempf", "degc", "celsius"]),
     ("pressure", &["pressure", "press", "pres", "baro", "p"]),
     ("light", &["light", "lux", "illuminance", "luminosity"]),
@@ -31,12 +34,23 @@ pub fn of(header: &str) -> Option<&'static str> {
     let words = name::words(bare);
     // temp3 and AM2320RH carry a sensor's number.
     let is_word = |known: &str| {
-        words.iter().any(|word| word == known || known.len() > 1 && !known.ends_with(['o', '2']) && word.split(|c: char| c.is_ascii_digit()).any(|part| part == known))
+        words.iter().any(|word| {
+            word == known
+                || known.len() > 1
+                    && !known.ends_with(['o', '2'])
+                    && word.split(|c: char| c.is_ascii_digit()).any(|part| part == known)
+        })
     };
-    let named = WORDS.iter().find(|(_, known)| known.iter().any(|known| is_word(known))).map(|(quantity, _)| *quantity);
-    let is_temperature = words.iter().any(|word| spells_temperature(word)) || matches!(unit, Some("°C" | "°F"));
+    let named = WORDS
+        .iter()
+        .find(|(_, known)| known.iter().any(|known| is_word(known)))
+        .map(|(quantity, _)| *quantity);
+    let is_temperature =
+        words.iter().any(|word| spells_temperature(word)) || matches!(unit, Some("°C" | "°F"));
     match named.or(is_temperature.then_some(TEMPERATURE)) {
-        Some(TEMPERATURE) if INTERNAL.iter().any(|word| is_word(word)) => Some("internal temperature"),
+        Some(TEMPERATURE) if INTERNAL.iter().any(|word| is_word(word)) => {
+            Some("internal temperature")
+        }
         other => other,
     }
 }
@@ -49,7 +63,9 @@ pub fn is_environmental(quantity: &str) -> bool {
 /// "temperature" in many languages, and with letters dropped or swapped.
 fn spells_temperature(word: &str) -> bool {
     let word = word.trim_end_matches(|c: char| c.is_ascii_digit());
-    word.contains("temperat") || word.contains("températ") || word.starts_with("te") && word.ends_with("ture") && word.contains('p') && word.len() >= 9
+    word.contains("temperat")
+        || word.contains("températ")
+        || word.starts_with("te") && word.ends_with("ture") && word.contains('p') && word.len() >= 9
 }
 
 /// Which statistic of an interval a column holds, the best to calibrate first: the plain reading,
@@ -74,10 +90,19 @@ mod tests {
 
     #[test]
     fn headers_name_their_quantity() {
-        for header in ["Temp", "T_probe (°C)", "AirTemperature_degC_Avg", "Temperatur", "Tempreature", "dht_Ta", "temp12"] {
+        for header in [
+            "Temp",
+            "T_probe (°C)",
+            "AirTemperature_degC_Avg",
+            "Temperatur",
+            "Tempreature",
+            "dht_Ta",
+            "temp12",
+        ] {
             assert_eq!(of(header), Some(TEMPERATURE), "{header}");
         }
-        let others = ["DewPoint (°C)", "SHT31RH", "PM2.5 (µg/m³)", "co2_ppm", "CPU temp"].map(|header| of(header).unwrap());
+        let others = ["DewPoint (°C)", "SHT31RH", "PM2.5 (µg/m³)", "co2_ppm", "CPU temp"]
+            .map(|header| of(header).unwrap());
         assert_eq!(others, ["dew point", "humidity", "PM2.5", "CO2", "internal temperature"]);
         assert_eq!(["kitchen", "p1", "template", "co1"].map(of), [None; 4]);
     }

@@ -36,9 +36,16 @@ pub fn offers(import: &mut Import, tables: &[Rc<Table>]) -> Result<Vec<Offer>, I
         let channels = match table.column("parameter") {
             Some(parameter) => {
                 let value = table.require("value")?;
-                import.distinct(table, parameter, MOST_PARAMETERS)?.iter().map(|name| channel(name, value, None)).collect()
+                import
+                    .distinct(table, parameter, MOST_PARAMETERS)?
+                    .iter()
+                    .map(|name| channel(name, value, None))
+                    .collect()
             }
-            None => values.iter().map(|&column| channel(table.header(column), column, table.unit(column))).collect(),
+            None => values
+                .iter()
+                .map(|&column| channel(table.header(column), column, table.unit(column)))
+                .collect(),
         };
         Ok(Offer { table: table.clone(), channels })
     };
@@ -52,13 +59,16 @@ impl Offer {
     }
 
     fn with(&self, quantity: Option<&str>) -> Vec<&Channel> {
-        let all: Vec<&Channel> = self.channels.iter().filter(|channel| channel.quantity == quantity).collect();
+        let all: Vec<&Channel> =
+            self.channels.iter().filter(|channel| channel.quantity == quantity).collect();
         // Beside a reading, its maximum or its mean is no further sensor.
         let is_derived = |channel: &Channel| {
             let (rank, words) = (quantity::statistic(&channel.name), name::words(&channel.name));
             let is_source = |other: &&Channel| {
                 let other_rank = quantity::statistic(&other.name);
-                other_rank < rank && (rank == 2 || name::words(&other.name).iter().all(|word| words.contains(word)))
+                other_rank < rank
+                    && (rank == 2
+                        || name::words(&other.name).iter().all(|word| words.contains(word)))
             };
             rank > 0 && all.iter().any(is_source)
         };
@@ -68,14 +78,23 @@ impl Offer {
     /// Whether most of its columns are sensors with names of their own.
     fn is_unnamed(&self) -> bool {
         let unnamed = self.channels.iter().filter(|channel| channel.quantity.is_none()).count();
-        self.is_wide() && (unnamed == self.channels.len() || unnamed > 1 && 2 * unnamed > self.channels.len())
+        self.is_wide()
+            && (unnamed == self.channels.len() || unnamed > 1 && 2 * unnamed > self.channels.len())
     }
 
     /// Whether `channel` reads about the same as `others` do in the first rows.
     fn agrees(&self, channel: &Channel, others: &[&Channel]) -> bool {
-        let level = |channel: &Channel| crate::estimate::stats::median_and_sd(&mut self.table.sample().numbers(channel.column.index()));
+        let level = |channel: &Channel| {
+            crate::estimate::stats::median_and_sd(
+                &mut self.table.sample().numbers(channel.column.index()),
+            )
+        };
         let Some((own, _)) = level(channel) else { return false };
-        others.iter().take(8).filter_map(|other| level(other)).any(|(middle, sd)| (own - middle).abs() <= sd.max(0.1 * middle.abs()))
+        others
+            .iter()
+            .take(8)
+            .filter_map(|other| level(other))
+            .any(|(middle, sd)| (own - middle).abs() <= sd.max(0.1 * middle.abs()))
     }
 }
 
@@ -89,27 +108,46 @@ impl Signal {
     /// The signal that the user asks for; else temperature, or the first there is.
     pub fn choose(wanted: Option<&str>, offers: &[Offer]) -> Result<Self, ImportError> {
         let channels = || offers.iter().flat_map(|offer| &offer.channels);
-        let is_array = |offer: &Offer| offer.is_unnamed() && offer.channels.len() > 1 && offer.with(Some(TEMPERATURE)).len() < 2;
+        let is_array = |offer: &Offer| {
+            offer.is_unnamed()
+                && offer.channels.len() > 1
+                && offer.with(Some(TEMPERATURE)).len() < 2
+        };
         // Several such files are a logger each, whatever else they record.
-        let has_one_temperature = |offer: &Offer| offers.len() > 1 && offer.with(Some(TEMPERATURE)).len() == 1;
+        let has_one_temperature =
+            |offer: &Offer| offers.len() > 1 && offer.with(Some(TEMPERATURE)).len() == 1;
         let name = match wanted.filter(|wanted| *wanted != "auto") {
             Some(wanted) => wanted,
-            None if offers.iter().any(is_array) && !offers.iter().all(has_one_temperature) => UNNAMED,
+            None if offers.iter().any(is_array) && !offers.iter().all(has_one_temperature) => {
+                UNNAMED
+            }
             None if channels().any(|channel| channel.quantity == Some(TEMPERATURE)) => TEMPERATURE,
             None => {
-                let is_value = |channel: &&Channel| name::folded(name::split_unit(&channel.name).0) == UNNAMED;
-                let is_measured = |channel: &&Channel| channel.quantity.is_some_and(quantity::is_environmental);
-                channels().find(is_value).or(channels().find(is_measured)).or(channels().next()).map_or(UNNAMED, Channel::signal)
+                let is_value =
+                    |channel: &&Channel| name::folded(name::split_unit(&channel.name).0) == UNNAMED;
+                let is_measured =
+                    |channel: &&Channel| channel.quantity.is_some_and(quantity::is_environmental);
+                channels()
+                    .find(is_value)
+                    .or(channels().find(is_measured))
+                    .or(channels().next())
+                    .map_or(UNNAMED, Channel::signal)
             }
         };
-        let listed = channels().find(|channel| channel.is_called(name)).and_then(|channel| channel.quantity);
+        let listed =
+            channels().find(|channel| channel.is_called(name)).and_then(|channel| channel.quantity);
         let signal = Self { name: name.into(), quantity: listed.or(quantity::of(name)) };
-        let Some(lacking) = offers.iter().find(|offer| signal.pick(offer, offers).is_empty()) else { return Ok(signal) };
+        let Some(lacking) = offers.iter().find(|offer| signal.pick(offer, offers).is_empty())
+        else {
+            return Ok(signal);
+        };
         if offers.iter().any(|offer| !signal.pick(offer, offers).is_empty()) {
             return Ok(signal);
         }
         let known = list(&signal.alternatives(offers)[1..], 12);
-        Err(lacking.table.error(format!("it has no signal {}. Set signal to one of {known}.", quoted(name))))
+        Err(lacking
+            .table
+            .error(format!("it has no signal {}. Set signal to one of {known}.", quoted(name))))
     }
 
     /// The channels of one file that carry this signal.
@@ -123,11 +161,18 @@ impl Signal {
         // Columns whose names give no quantity belong with those that they agree with.
         let is_array = picked.len() > 1;
         let belongs = |channel: &&Channel| {
-            let kin = all.iter().filter(|other| other.table.sample().header() == offer.table.sample().header());
-            let is_candidate = self.name == UNNAMED || channel.quantity.is_none() && !self.is_header(offer);
+            let kin = all
+                .iter()
+                .filter(|other| other.table.sample().header() == offer.table.sample().header());
+            let is_candidate =
+                self.name == UNNAMED || channel.quantity.is_none() && !self.is_header(offer);
             let is_reference = quantity::names_reference(&channel.name);
             let is_new = picked.iter().all(|known| known.column != channel.column);
-            is_candidate && is_new && !picked.is_empty() && (is_reference || is_array && kin.take(8).any(|other| other.agrees(channel, &picked)))
+            is_candidate
+                && is_new
+                && !picked.is_empty()
+                && (is_reference
+                    || is_array && kin.take(8).any(|other| other.agrees(channel, &picked)))
         };
         let further: Vec<&Channel> = offer.channels.iter().filter(belongs).collect();
         picked.extend(further);
@@ -136,13 +181,17 @@ impl Signal {
 
     /// Whether the signal names one column of this file, and not a quantity.
     fn is_header(&self, offer: &Offer) -> bool {
-        self.quantity.is_none_or(|quantity| !quantity.eq_ignore_ascii_case(&self.name)) && offer.channels.iter().any(|channel| channel.is_called(&self.name))
+        self.quantity.is_none_or(|quantity| !quantity.eq_ignore_ascii_case(&self.name))
+            && offer.channels.iter().any(|channel| channel.is_called(&self.name))
     }
 
     fn matching<'a>(&self, offer: &'a Offer) -> Vec<&'a Channel> {
-        let called: Vec<&Channel> = offer.channels.iter().filter(|channel| channel.is_called(&self.name)).collect();
+        let called: Vec<&Channel> =
+            offer.channels.iter().filter(|channel| channel.is_called(&self.name)).collect();
         let wanted = name::words(&self.name);
-        let has_words = |channel: &&Channel| wanted.iter().all(|word| name::words(&channel.name).contains(word));
+        let has_words = |channel: &&Channel| {
+            wanted.iter().all(|word| name::words(&channel.name).contains(word))
+        };
         let found = match self.quantity {
             _ if !called.is_empty() && (self.is_header(offer) || !offer.is_wide()) => called,
             None if self.name == UNNAMED => offer.with(None),
@@ -151,7 +200,14 @@ impl Signal {
         };
         // A file with one column of no stated quantity can only mean that one.
         match &offer.channels[..] {
-            [only] if found.is_empty() && offer.table.column("parameter").is_none() && (only.quantity.is_none() && self.quantity.is_some() || self.name == UNNAMED) => vec![only],
+            [only]
+                if found.is_empty()
+                    && offer.table.column("parameter").is_none()
+                    && (only.quantity.is_none() && self.quantity.is_some()
+                        || self.name == UNNAMED) =>
+            {
+                vec![only]
+            }
             _ => found,
         }
     }
@@ -162,7 +218,11 @@ impl Signal {
         for offer in offers {
             let is_unnamed = offer.is_unnamed();
             for channel in &offer.channels {
-                let name = if is_unnamed && channel.quantity.is_none() { UNNAMED } else { channel.signal() };
+                let name = if is_unnamed && channel.quantity.is_none() {
+                    UNNAMED
+                } else {
+                    channel.signal()
+                };
                 let is_empty = offer.table.sample().numbers(channel.column.index()).is_empty();
                 if !is_empty && !names.contains(&name) {
                     names.push(name);
@@ -180,6 +240,8 @@ impl Channel {
     }
 
     fn is_called(&self, wanted: &str) -> bool {
-        [&self.name, name::split_unit(&self.name).0].iter().any(|own| name::folded(own) == name::folded(wanted))
+        [&self.name, name::split_unit(&self.name).0]
+            .iter()
+            .any(|own| name::folded(own) == name::folded(wanted))
     }
 }

@@ -52,7 +52,10 @@ pub fn series(import: &mut Import, mut sensors: Vec<Sensor>, axis: Axis) -> Vec<
         import.skip(row, "a duplicate of another row");
     }
     if let Some(row) = notes.first_clash {
-        let message = format!("a sensor has different readings for one time. Their median was taken, at {}.", counted(notes.clashes, "time"));
+        let message = format!(
+            "a sensor has different readings for one time. Their median was taken, at {}.",
+            counted(notes.clashes, "time")
+        );
         import.warn(import.error_at(row, message).message());
     }
     if !notes.restarted.is_empty() {
@@ -63,14 +66,20 @@ pub fn series(import: &mut Import, mut sensors: Vec<Sensor>, axis: Axis) -> Vec<
 }
 
 fn in_order(mut readings: Vec<Reading>, notes: &mut Notes) -> (Vec<Timestamp>, Vec<f64>) {
-    readings.sort_unstable_by(|a, b| a.time.cmp(&b.time).then_with(|| a.value.total_cmp(&b.value)).then_with(|| a.row.cmp(&b.row)));
+    readings.sort_unstable_by(|a, b| {
+        a.time
+            .cmp(&b.time)
+            .then_with(|| a.value.total_cmp(&b.value))
+            .then_with(|| a.row.cmp(&b.row))
+    });
     readings.dedup_by(|later, kept| {
         let is_repeat = later.time == kept.time && later.value == kept.value;
         notes.repeated.extend(is_repeat.then_some(later.row));
         is_repeat
     });
     readings.iter().for_each(|reading| notes.kept.insert(reading.row));
-    let (mut times, mut values) = (Vec::with_capacity(readings.len()), Vec::with_capacity(readings.len()));
+    let (mut times, mut values) =
+        (Vec::with_capacity(readings.len()), Vec::with_capacity(readings.len()));
     for moment in readings.chunk_by(|a, b| a.time == b.time) {
         times.push(moment[0].time);
         if let [only] = moment {
@@ -90,7 +99,9 @@ fn in_order(mut readings: Vec<Reading>, notes: &mut Notes) -> (Vec<Timestamp>, V
 /// merely out of order, or written twice, are left for sorting.
 fn unwrap(piece: &mut Piece) -> bool {
     let readings = &mut piece.readings;
-    let falls = |readings: &[Reading]| readings.windows(2).filter(|pair| pair[1].time < pair[0].time).count();
+    let falls = |readings: &[Reading]| {
+        readings.windows(2).filter(|pair| pair[1].time < pair[0].time).count()
+    };
     if 2 * falls(readings) > readings.len() {
         readings.reverse();
     }
@@ -99,7 +110,10 @@ fn unwrap(piece: &mut Piece) -> bool {
     if falls == 0 || 5 * falls > readings.len() {
         return false;
     }
-    let distinct = readings.iter().filter(|reading| seen.insert((reading.time, reading.value.to_bits()))).count();
+    let distinct = readings
+        .iter()
+        .filter(|reading| seen.insert((reading.time, reading.value.to_bits())))
+        .count();
     if 10 * distinct < 7 * readings.len() {
         return false;
     }
@@ -107,11 +121,17 @@ fn unwrap(piece: &mut Piece) -> bool {
     let divides = |unit: &i64| readings.iter().all(|reading| reading.time.nanos() % unit == 0);
     let unit = i128::from([1_000_000_000, 1_000_000, 1_000].into_iter().find(divides).unwrap_or(1));
     let counted = |nanos: i128| Decimal(nanos * (Decimal::ONE.0 / unit));
-    let counts: Vec<Decimal> = readings.iter().map(|reading| counted(reading.time.nanos().into())).collect();
+    let counts: Vec<Decimal> =
+        readings.iter().map(|reading| counted(reading.time.nanos().into())).collect();
     let unwrapped = counter::unwrap(&counts, piece.period.map(|period| counted(period.0)), None);
     // Blocks of rows in the wrong order never cover one time twice, as a count that restarts does.
     let revisits = |start: usize| counts[start..].iter().max() >= counts[..start].iter().min();
-    let reboots: Vec<usize> = unwrapped.reboots.iter().copied().filter(|&start| unwrapped.reboots.len() > 50 || revisits(start)).collect();
+    let reboots: Vec<usize> = unwrapped
+        .reboots
+        .iter()
+        .copied()
+        .filter(|&start| unwrapped.reboots.len() > 50 || revisits(start))
+        .collect();
     let mut steps: Vec<f64> = counts.windows(2).map(|pair| (pair[1] - pair[0]).to_f64()).collect();
     let step = median(&mut steps).and_then(Decimal::from_f64).unwrap_or(Decimal::ONE);
     let mut offset = Decimal(0);
