@@ -171,7 +171,7 @@ impl Candidates {
         let is_known = fits
             .iter()
             .flatten()
-            .any(|fit| fit.confidence == Confidence::Sure && !fit.sample.rows().is_empty());
+            .any(|fit| fit.confidence >= Confidence::Likely && !fit.sample.rows().is_empty());
         let flaw = flaw(&head, &sample).filter(|_| !is_known || head.is_binary());
         Ok(Self {
             said,
@@ -273,10 +273,7 @@ fn flaw(head: &Head, sample: &Sample) -> Option<&'static str> {
         {
             "this is one JSON document. Write it as JSON Lines, with an object for each row on a line of its own."
         }
-        _ if sample.rows().is_empty()
-            || 20 * sample.rows().len() < head.lines().len().min(100)
-                && sample.header().is_empty() =>
-        {
+        _ if sample.rows().is_empty() || 4 * sample.rows().len() < head.lines().len().min(20) => {
             "no rows of data were found in it. A log has columns of numbers or times."
         }
         _ => return None,

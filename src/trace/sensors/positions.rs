@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Series;
 use crate::trace::value::Content;
-use crate::trace::{Confidence, Format, Import, ImportError, Kind, Role, Sample, Skip, Table};
+use crate::trace::{Confidence, Format, Import, ImportError, Kind, Role, Sample, Table};
 
 pub const FORMAT: Format = Format {
     id: "positions",
@@ -46,34 +46,34 @@ pub fn read(import: &mut Import, table: &Table, sensors: &mut [Series]) -> Resul
     let (node, x, y) = (table.require("node")?, table.require("x")?, table.require("y")?);
     let places: HashMap<String, usize> =
         sensors.iter().map(|sensor| sensor.id.clone()).zip(0..).collect();
-    let (mut rows, mut placed) = (0, 0);
+    let mut rows = Vec::new();
     import.read(table, |row| {
         let metres =
             |column| row.number(column).map(|length| length * table.metres(column).unwrap_or(1.0));
-        let position = [metres(x)?, metres(y)?];
-        rows += 1;
-        let &place = places
-            .get(row.id(node)?)
-            .ok_or(Skip::new("the position of a sensor with no readings"))?;
-        if sensors[place].position.is_some() {
-            return Err(Skip::new("a second position for one sensor"));
-        }
-        sensors[place].position = Some(position);
-        placed += 1;
+        rows.push((places.get(row.id(node)?).copied(), [metres(x)?, metres(y)?], row.origin()));
         Ok(())
     })?;
     // Columns without a header are numbered from 1, which need not be how the positions are.
     let is_numbered =
         import.tables().iter().any(|other| other.format.id == super::formats::MATRIX.id);
-    if is_numbered && rows != sensors.len() {
-        let (name, columns) = (&table.name, sensors.len());
-        import.warn(format!("{name} has {rows} positions, but the matrix has {columns} columns, numbered from 1. If it leaves out sensors, the positions do not match: add a header with their ids."));
-    } else if placed < sensors.len() {
-        import.warn(format!(
-            "{} gives positions for {placed} of the {} sensors.",
-            table.name,
-            sensors.len()
-        ));
+    let (name, count) = (&table.name, sensors.len());
+    if is_numbered && rows.len() != count {
+        import.warn(format!("{name} was not used: it has {} positions, and the matrix has {count} columns with no ids to match them by. Add a header with the ids.", rows.len()));
+        rows.iter().for_each(|(.., row)| {
+            import.skip(*row, "a position that cannot be matched to a column")
+        });
+        return Ok(());
+    }
+    for (place, position, row) in rows {
+        match place.map(|place| &mut sensors[place].position) {
+            None => import.skip(row, "the position of a sensor with no readings"),
+            Some(Some(_)) => import.skip(row, "a second position for one sensor"),
+            Some(vacant) => *vacant = Some(position),
+        }
+    }
+    let placed = sensors.iter().filter(|sensor| sensor.position.is_some()).count();
+    if placed < count {
+        import.warn(format!("{name} gives positions for {placed} of the {count} sensors."));
     }
     Ok(())
 }

@@ -217,7 +217,12 @@ impl Signal {
         let mut names = vec![self.name.as_str()];
         for offer in offers {
             let is_unnamed = offer.is_unnamed();
-            for channel in &offer.channels {
+            let picked = if offer.is_wide() { self.pick(offer, offers) } else { Vec::new() };
+            for channel in offer.channels.iter().filter(|channel| {
+                channel.quantity.is_some()
+                    || picked.len() < 2
+                    || picked.iter().all(|own| own.column != channel.column)
+            }) {
                 let name = if is_unnamed && channel.quantity.is_none() {
                     UNNAMED
                 } else {
