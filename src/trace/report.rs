@@ -55,6 +55,9 @@ pub struct Skip {
 }
 
 impl Skip {
+    /// For a line that looks like data but is a heading. It is not counted as a row.
+    pub const HEADING: Self = Self { reason: Cow::Borrowed("a heading"), column: None };
+
     pub fn new(reason: impl Into<Cow<'static, str>>) -> Self {
         Self { reason: reason.into(), column: None }
     }
@@ -119,6 +122,10 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub fn enter(&mut self, row: Origin, outcome: Result<(), Skip>) {
+        if outcome.as_ref().is_err_and(|skip| *skip == Skip::HEADING) {
+            self.other_lines += 1;
+            return;
+        }
         self.rows_read += 1;
         match outcome {
             Ok(()) => {

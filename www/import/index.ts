@@ -1,3 +1,1 @@
-export function ImportDialog(_props: Record<string, unknown>): null {
-  return null;
-}
+export { ImportDialog } from "./ImportDialog";

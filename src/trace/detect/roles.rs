@@ -48,6 +48,9 @@ pub fn assign(
             }
         }
     }
+    for (role, chosen) in roles.iter().zip(&mut chosen) {
+        columns.complete_time(role, chosen);
+    }
     let steps: [fn(&mut Columns, &Role) -> Vec<usize>; 4] = [
         |columns, role| columns.by_name(role, &[role.key]),
         |columns, role| columns.by_name(role, role.aliases),

@@ -167,6 +167,10 @@ impl Splitter {
         match self.syntax {
             // People who edit a tab-separated file by hand put spaces in some lines.
             Syntax::Delimited(b'\t') if !line.contains('\t') => cells.push_words(line),
+            // Markdown has bars at both ends as well.
+            Syntax::Delimited(b'|') if line.starts_with('|') => {
+                self.delimited(line[1..].trim_end().strip_suffix('|').unwrap_or(&line[1..]), cells);
+            }
             Syntax::Delimited(_) => self.delimited(line, cells),
             Syntax::Spaces => cells.push_words(line),
             Syntax::Pattern(extract) => {

@@ -1,0 +1,50 @@
+/** The changes that the dialog makes to a file's mapping. */
+
+import type { FileMapping, FileView, Format } from "./types";
+
+export type Edit = (entry: FileMapping) => FileMapping;
+
+/** The format of a file that is left out. */
+export const IGNORE = "ignore";
+
+export function setFields(fields: FileMapping): Edit {
+  return (entry) => ({ ...entry, ...fields });
+}
+
+/** Roles belong to a format, and columns to a way of splitting lines, so they go with either. */
+export function startOver(fields: FileMapping): Edit {
+  return setFields({ columns: undefined, units: undefined, ...fields });
+}
+
+export function setUnit(role: string, unit: string | undefined): Edit {
+  return (entry) => {
+    const others = Object.entries(entry.units ?? {}).filter(([key]) => key !== role);
+    return { ...entry, units: Object.fromEntries(unit ? [...others, [role, unit]] : others) };
+  };
+}
+
+/** Gives `column` the role with this key, or none. The other columns keep the roles on show. */
+export function setRole(file: FileView, format: Format, column: string, key: string): Edit {
+  return (entry) => {
+    const columns = format.roles.map((role): [string, string[]] => {
+      const shown = file.columns.filter((each) => each.role === role.key).map(({ name }) => name);
+      const others = (entry.columns?.[role.key] ?? shown).filter((name) => name !== column);
+      if (role.key !== key) return [role.key, others];
+      return [role.key, role.many ? [...others, column] : [column]];
+    });
+    return { ...entry, format: format.id, columns: Object.fromEntries(columns) };
+  };
+}
+
+/** The edit that answers a question. */
+export function answer(key: string, value: string): Edit {
+  if (key.startsWith("unit.")) return setUnit(key.slice("unit.".length), value);
+  return setFields({ [key]: key === "tick_hz" ? Number(value) : value });
+}
+
+/** The files with the same columns as `file`, itself among them. */
+export function alike(file: FileView, files: FileView[]): FileView[] {
+  const columns = (each: FileView): string => each.columns.map(({ name }) => name).join("\n");
+  const own = columns(file);
+  return own ? files.filter((each) => columns(each) === own) : [file];
+}
