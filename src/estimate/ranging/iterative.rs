@@ -56,7 +56,8 @@ impl References {
 pub fn iterative(ranges: &[Range], references: References) -> Result<Calibration, Error> {
     let (nodes, length) = survey(ranges)?;
     let [a, b] = references.resolve(ranges)?;
-    let receivers = fit_receivers(surveyed(ranges).filter(|(range, _)| range.tx == a), nodes, length);
+    let receivers =
+        fit_receivers(surveyed(ranges).filter(|(range, _)| range.tx == a), nodes, length);
 
     let reference = receivers[b].unwrap_or(Device::UNCALIBRATED);
     let mut lines = vec![Line::default(); nodes];

@@ -11,7 +11,8 @@ use crate::observation::ranging::Range;
 /// A link is a directed pair of nodes at one distance in one deployment. The links come in order
 /// of transmitter, deployment, receiver and distance, whatever the order of the readings.
 pub fn links(readings: &[Range]) -> Vec<Range> {
-    let key = |range: &Range| (range.tx, range.deployment, range.rx, range.distance.map(f64::to_bits));
+    let key =
+        |range: &Range| (range.tx, range.deployment, range.rx, range.distance.map(f64::to_bits));
     let mut sorted = readings.to_vec();
     sorted.sort_by_key(key);
     let reduce = |link: &[Range]| {

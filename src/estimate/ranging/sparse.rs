@@ -45,7 +45,12 @@ pub(super) fn device_lines(rows: &[Row], devices: usize) -> Vec<Line> {
 
 /// Moves `x` to a minimum of Σ weight · (prediction − target)² + ridge · |x|², to within the
 /// relative residual `tolerance`.
-pub(super) fn solve(rows: &[Row], ridge: f64, tolerance: f64, x: &mut Unknowns) -> Result<(), Error> {
+pub(super) fn solve(
+    rows: &[Row],
+    ridge: f64,
+    tolerance: f64,
+    x: &mut Unknowns,
+) -> Result<(), Error> {
     let lines = device_lines(rows, x.len());
     let ridged = |Block([a, b, c])| Block([a + ridge, b, c + ridge]).inverse();
     let inverses: Vec<Block> = lines.iter().map(|line| ridged(line.normal)).collect();

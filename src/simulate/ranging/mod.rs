@@ -1,1 +1,100 @@
-//! The simulated world of the `ranging` lab.
+//! A table of motes that range to each other by sound, or by signal strength.
+
+mod hardware;
+mod placement;
+
+use rand::RngExt;
+
+pub use hardware::{Acoustic, Pairing, Radio, Signal, Truth};
+pub use placement::Layout;
+
+use super::stream;
+use crate::observation::ranging::Range;
+use hardware::Mote;
+
+/// The most links and readings that a world may have, which bounds time and memory.
+pub const MAX_LINKS: usize = 100_000;
+pub const MAX_READINGS: usize = 1_000_000;
+
+/// What to simulate. Lengths are in centimetres and shares run from 0 to 1.
+#[derive(Clone, Debug)]
+pub struct World {
+    pub layout: Layout,
+    pub nodes: usize,
+    /// How many times the nodes are shuffled among the same places.
+    pub deployments: usize,
+    pub spacing: f64,
+    /// The longest distance at which a beacon is heard.
+    pub reach: f64,
+    /// The beacons that each node sends in each deployment.
+    pub beacons: usize,
+    /// The share of the links in reach that hear nothing.
+    pub loss: f64,
+    /// The share of the links that hear only an echo.
+    pub outliers: f64,
+    pub signal: Signal,
+}
+
+/// A world's readings, and the truth about it.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    /// Deployment by deployment, and transmitter by transmitter. Each has its surveyed distance.
+    pub readings: Vec<Range>,
+    /// By deployment and node.
+    pub positions: Vec<Vec<[f64; 2]>>,
+    /// Each node's transmitter and receiver.
+    pub devices: Vec<[Truth; 2]>,
+}
+
+/// A world beyond [`MAX_LINKS`] or [`MAX_READINGS`].
+#[derive(Clone, Copy, Debug)]
+pub struct TooLarge {
+    pub links: usize,
+    pub readings: usize,
+}
+
+impl World {
+    pub fn simulate(&self, seed: u64) -> Result<Simulation, TooLarge> {
+        let positions = placement::deploy(self, seed);
+        let links = self.in_reach(&positions[0]).count() * self.deployments;
+        if links > MAX_LINKS || links * self.beacons > MAX_READINGS {
+            return Err(TooLarge { links, readings: links * self.beacons });
+        }
+
+        let motes = Mote::batch(self.nodes, seed);
+        let [mut losses, mut echoes, mut noise] =
+            ["ranging.loss", "ranging.echo", "ranging.noise"].map(|source| stream(seed, source));
+        let mut readings = Vec::with_capacity(links * self.beacons);
+        for (deployment, places) in positions.iter().enumerate() {
+            for (tx, rx, offset, distance) in self.in_reach(places) {
+                // Every link draws alike, so that the loss changes nothing about those that remain.
+                let lost = losses.random::<f64>() < self.loss;
+                let (chance, detour): (f64, f64) = (echoes.random(), echoes.random());
+                let path =
+                    if chance < self.outliers { distance * (1.5 + detour) } else { distance };
+                let facing = offset.map(|along| along / distance);
+                for _ in 0..self.beacons {
+                    let value =
+                        self.signal.read([&motes[tx], &motes[rx]], path, facing, &mut noise);
+                    let reading = Range::new(tx, rx, value).known(distance);
+                    // To a mote, as to a log, a reading of zero means that nothing was heard.
+                    readings.extend(
+                        (!lost && value != 0.0).then_some(reading.in_deployment(deployment)),
+                    );
+                }
+            }
+        }
+        let devices = motes.iter().map(|mote| self.signal.truth(mote)).collect();
+        Ok(Simulation { readings, positions, devices })
+    }
+
+    /// Each transmitter and receiver in reach, with the step and the distance between them.
+    fn in_reach(&self, places: &[[f64; 2]]) -> impl Iterator<Item = (usize, usize, [f64; 2], f64)> {
+        let pairs = (0..self.nodes).flat_map(|tx| (0..self.nodes).map(move |rx| (tx, rx)));
+        pairs.filter_map(|(tx, rx)| {
+            let [x, y] = [0, 1].map(|axis| places[rx][axis] - places[tx][axis]);
+            let distance = (x * x + y * y).sqrt();
+            (tx != rx && distance <= self.reach).then_some((tx, rx, [x, y], distance))
+        })
+    }
+}

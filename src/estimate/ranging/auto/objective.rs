@@ -58,7 +58,8 @@ fn hold_scale(quadratic: &mut Quadratic, pairs: &[Pair]) {
         quadratic.add_square(&excess, HOLD);
     }
     if known.is_none() {
-        let mut slots: Vec<usize> = pairs.iter().flat_map(|p| &p.rows).flat_map(|r| r.slots).collect();
+        let mut slots: Vec<usize> =
+            pairs.iter().flat_map(|p| &p.rows).flat_map(|r| r.slots).collect();
         slots.sort_unstable();
         slots.dedup();
         let total = slots.iter().fold(Form::default(), |sum, &slot| sum.plus(&gain(slot), 1.0));

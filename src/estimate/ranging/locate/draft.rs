@@ -30,7 +30,8 @@ impl Doubts {
     /// Nodes that are close lie at much the same distance from any third. A pair is doubtful as
     /// far as the third nodes that both hear say otherwise.
     pub fn new(network: &Network) -> Self {
-        let longer = |both: &[Tie]| both.iter().copied().max_by(|a, b| a.length.total_cmp(&b.length));
+        let longer =
+            |both: &[Tie]| both.iter().copied().max_by(|a, b| a.length.total_cmp(&b.length));
         let merge = |ties: &Vec<Tie>| -> Vec<Tie> {
             ties.chunk_by(|a, b| a.other == b.other).filter_map(longer).collect()
         };
@@ -91,7 +92,8 @@ pub(super) fn draft(doubts: &Doubts, attempt: usize) -> Vec<Point> {
 
     let mut ratios = Vec::new();
     for (place, ties) in places.iter().zip(&doubts.0) {
-        ratios.extend(ties.iter().map(|(tie, _)| separation(*place, places[tie.other]) / tie.length));
+        ratios
+            .extend(ties.iter().map(|(tie, _)| separation(*place, places[tie.other]) / tie.length));
     }
     let size = stats::median(&mut ratios).filter(|&ratio| ratio > 0.0).unwrap_or(1.0);
     places.iter().map(|place| place.map(|coordinate| coordinate / size)).collect()

@@ -97,7 +97,8 @@ impl Map {
         }
         // A reading is a tie at each of its ends.
         let (least, share) = WRAP_EVIDENCE;
-        map.wrap = (wrapped / 2 >= least && wrapped as f64 >= share * ties as f64).then_some(longest);
+        map.wrap =
+            (wrapped / 2 >= least && wrapped as f64 >= share * ties as f64).then_some(longest);
         Ok(map)
     }
 }

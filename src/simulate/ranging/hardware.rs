@@ -1,0 +1,151 @@
+//! How sounders, microphones and radios differ, and what that does to a reading.
+
+use rand::RngExt;
+
+use crate::simulate::{Stream, normal, stream};
+
+/// Half the width of the sounders' band and of the tone detectors', in kHz. Section 6 gives 4.2
+/// to 4.5 and 4.4 to 4.6.
+const HALF_BANDS_KHZ: [f64; 2] = [0.15, 0.1];
+
+/// The widest gap between those bands, at which the frequency term has its full effect.
+const WIDEST_GAP_KHZ: f64 = 0.4;
+
+/// However bad a pair is, its readings grow at most this many times as fast as the distance.
+const MAX_STRETCH: f64 = 10.0;
+
+/// The level that an average pair of radios receives at one metre, in dBm.
+const LEVEL_AT_1M: f64 = -45.0;
+
+/// The dB that radios lose for each unit of [`Pairing`]: one setting then distorts sound and radio
+/// about equally.
+const DB_PER_UNIT: f64 = 10.0;
+
+#[derive(Clone, Debug)]
+pub enum Signal {
+    Acoustic(Acoustic),
+    Radio(Radio),
+}
+
+/// Time of flight, by the paper's full model.
+#[derive(Clone, Debug)]
+pub struct Acoustic {
+    /// The mean of −B: how long a diaphragm takes to start, in centimetres of flight.
+    pub delay: f64,
+    pub delay_spread: f64,
+    /// The mean of G, at most ½.
+    pub gain: f64,
+    pub gain_spread: f64,
+    pub pairing: Pairing,
+    /// The mean of the further delay of each reading.
+    pub jitter: f64,
+    /// The reading at which the receiver's timer overflows.
+    pub wrap: Option<f64>,
+}
+
+/// Received signal strength, by the log-distance model.
+#[derive(Clone, Debug)]
+pub struct Radio {
+    pub exponent: f64,
+    /// The deviation among radios of transmit power, and of sensitivity, in dB.
+    pub spread: f64,
+    /// The deviation of each reading, in dB.
+    pub fading: f64,
+    pub pairing: Pairing,
+}
+
+/// The terms of (6) that belong to a pair and not to one device.
+#[derive(Clone, Copy, Debug)]
+pub struct Pairing {
+    /// The gain that is lost at the widest gap in frequency.
+    pub frequency: f64,
+    /// How far the middle of the receivers' band lies above that of the transmitters', in kHz.
+    pub tuning: f64,
+    /// The gain that is lost when the microphone faces away from the sounder.
+    pub orientation: f64,
+}
+
+impl Pairing {
+    /// −(|F_T − F_R| + f_O(O_T, O_R)) for a signal that leaves in the unit direction `facing`.
+    fn loss(self, [tx, rx]: [&Mote; 2], facing: [f64; 2]) -> f64 {
+        let detuning = (rx.khz[1] + self.tuning - tx.khz[0]).abs() / WIDEST_GAP_KHZ;
+        // All boards lie the same way round, with the microphone in one corner.
+        let averted = (1.0 + (facing[0] + facing[1]) * std::f64::consts::FRAC_1_SQRT_2) / 2.0;
+        self.frequency * detuning + self.orientation * averted
+    }
+}
+
+/// A device's true B and G.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Truth {
+    pub bias: f64,
+    pub gain: f64,
+}
+
+/// One mote's luck in the factory, for its transmitter and for its receiver. No setting affects
+/// these draws, so a slider changes how much the motes differ and not which are the bad ones.
+pub(super) struct Mote {
+    delay: [f64; 2],
+    strength: [f64; 2],
+    /// From the middle of each band.
+    khz: [f64; 2],
+}
+
+impl Mote {
+    pub fn batch(count: usize, seed: u64) -> Vec<Self> {
+        let mut draws = stream(seed, "ranging.hardware");
+        let mote = |_| Self {
+            delay: [(); 2].map(|()| normal(&mut draws)),
+            strength: [(); 2].map(|()| normal(&mut draws)),
+            khz: HALF_BANDS_KHZ.map(|half| draws.random_range(-half..half)),
+        };
+        (0..count).map(mote).collect()
+    }
+}
+
+impl Signal {
+    /// One reading over a `path` that leaves the transmitter in the unit direction `facing`.
+    pub(super) fn read(
+        &self,
+        [tx, rx]: [&Mote; 2],
+        path: f64,
+        facing: [f64; 2],
+        noise: &mut Stream,
+    ) -> f64 {
+        match self {
+            Self::Acoustic(model) => {
+                // (6): d* = B_T + B_R + (G_T + G_R + |F_T − F_R| + f_O(O_T, O_R))·d, solved for d.
+                // No B is above 0 and the factor is at most 1, so sound never arrives early.
+                let (sounder, microphone) = (self.truth(tx)[0], self.truth(rx)[1]);
+                let nonlinear = model.pairing.loss([tx, rx], facing);
+                let factor = (sounder.gain + microphone.gain - nonlinear).max(1.0 / MAX_STRETCH);
+                let late = -model.jitter * libm::log(1.0 - noise.random::<f64>());
+                let reading = (path - sounder.bias - microphone.bias) / factor + late;
+                model.wrap.map_or(reading, |wrap| reading % wrap)
+            }
+            Self::Radio(model) => {
+                let path_loss = 10.0 * model.exponent * libm::log10(path / 100.0);
+                let devices = model.spread * (tx.strength[0] + rx.strength[1]);
+                let nonlinear = model.pairing.loss([tx, rx], facing);
+                let fading = model.fading * normal(noise);
+                LEVEL_AT_1M - path_loss + devices - DB_PER_UNIT * nonlinear + fading
+            }
+        }
+    }
+
+    /// A mote's transmitter and receiver in the terms of (9). A radio's power multiplies its
+    /// ranges, which is a change of gain to first order.
+    pub(super) fn truth(&self, mote: &Mote) -> [Truth; 2] {
+        [0, 1].map(|end| match self {
+            Self::Acoustic(model) => Truth {
+                bias: -(model.delay + model.delay_spread * mote.delay[end]).max(0.0),
+                gain: (model.gain + model.gain_spread * mote.strength[end])
+                    .clamp(0.5 / MAX_STRETCH, 0.5),
+            },
+            Self::Radio(model) => {
+                let decades = model.spread * mote.strength[end] / (10.0 * model.exponent);
+                Truth { bias: 0.0, gain: libm::exp10(decades) - 0.5 }
+            }
+        })
+    }
+}
