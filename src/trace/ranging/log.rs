@@ -1,0 +1,86 @@
+//! What a ranging log holds, and how a simulation is saved as one.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Labels;
+use crate::export::{Cell, Sheet};
+use crate::observation::Nodes;
+use crate::observation::ranging::Range;
+
+/// Nodes have moved if two true distances of one directed pair differ by more than this factor.
+const STILL: f64 = 1.05;
+
+/// What a log holds for this lab.
+#[derive(Clone, Debug, Default)]
+pub struct RangingLog {
+    pub nodes: Nodes,
+    /// The names of the deployments: one empty name if the log has no column for them.
+    pub deployments: Nodes,
+    /// In the order of the rows.
+    pub readings: Vec<Reading>,
+    /// The unit of all lengths, or empty if the log names none.
+    pub unit: String,
+    /// That unit's length in metres.
+    pub metres: Option<f64>,
+    /// The unit of the readings if they are signal levels and not lengths; it may be empty.
+    pub level_unit: Option<String>,
+    /// The columns by which rows can be held out.
+    pub labels: Vec<Labels>,
+    /// By `[deployment, node]`, where a positions file gives them.
+    pub positions: BTreeMap<[usize; 2], [f64; 2]>,
+}
+
+/// One measurement. A row may hold several.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub range: Range,
+    /// The number of used rows before its own.
+    pub row: usize,
+    /// Whether the log marks its distance as one that auto-calibration may use.
+    pub known: bool,
+}
+
+impl RangingLog {
+    /// The number of rows that the readings came from.
+    pub fn rows(&self) -> usize {
+        self.readings.last().map_or(0, |reading| reading.row + 1)
+    }
+
+    /// The deployments within which nodes moved.
+    pub fn moving(&self) -> BTreeSet<usize> {
+        let mut first = BTreeMap::new();
+        let moved = |range: &Range| {
+            range.distance.is_some_and(|distance| {
+                let before: f64 = *first.entry((range.pair(), range.tx)).or_insert(distance);
+                distance.max(before) > STILL * distance.min(before)
+            })
+        };
+        let ranges = self.readings.iter().map(|reading| reading.range);
+        ranges.filter(moved).map(|range| range.deployment).collect()
+    }
+
+    /// The name and unit of a column of its readings.
+    pub fn reading_heading(&self) -> String {
+        match &self.level_unit {
+            Some(unit) => heading("rssi", unit),
+            None => heading("measured", &self.unit),
+        }
+    }
+
+    /// The log as a CSV file that reads back to the same readings.
+    pub fn to_csv(&self) -> String {
+        let reading = self.reading_heading();
+        let mut sheet = Sheet::new(&["layout", "tx", "rx", &reading, &heading("true", &self.unit)]);
+        for Reading { range, .. } in &self.readings {
+            let (tx, rx) = (self.nodes.id(range.tx), self.nodes.id(range.rx));
+            let names = [self.deployments.id(range.deployment), tx, rx].map(Cell::Text);
+            sheet.row(names.into_iter().chain([range.measured.into(), range.distance.into()]));
+        }
+        sheet.finish()
+    }
+}
+
+/// "measured_cm", or "measured" where there is no unit.
+pub fn heading(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.into() } else { format!("{name}_{unit}") }
+}
