@@ -1,17 +1,54 @@
-//! The `ranging` lab.
+//! The `ranging` lab: which transmitter or receiver is to blame for a wrong distance?
+//!
+//! A simulation and a log both become a [`Study`](study::Study): links that arrive step by step,
+//! with some of their true distances held out. The [`Analysis`](analysis::Analysis) fits, scores
+//! and maps each method at the steps that are looked at, a piece at a time.
 
-use super::{Lab, LabError, Sample, SampleSource};
+mod analysis;
+mod downloads;
+mod holdout;
+mod maths;
+mod method;
+mod narration;
+mod outcome;
+mod panels;
+mod presets;
+mod run;
+mod settings;
+mod study;
+mod tour;
+mod world;
+
+use super::{Lab, LabError, Sample, SampleSource, Setup, Started};
+use crate::trace::{Log, Records};
+use run::RangingRun;
 
 pub const LAB: Lab = Lab {
     name: "ranging",
     title: "Ranging",
-    question: "",
-    paper: "",
-    settings: &[],
-    presets: &[],
+    question: "Which transmitter or receiver is to blame for a wrong distance?",
+    paper: "Whitehouse and Culler, Calibration as Parameter Estimation in Sensor Networks",
+    settings: settings::SETTINGS,
+    presets: presets::PRESETS,
     verbs: &[],
-    tour: &[],
-    sample: Sample { title: "", source: SampleSource::Simulated { preset: "" }, settings: &[] },
-    simulate: |_| Err(LabError::unusable("This lab has no simulator.")),
-    replay: |_, _| Err(LabError::unusable("This lab replays no logs.")),
+    tour: tour::TOUR,
+    sample: Sample {
+        title: "32 motes in four layouts, with a timer that wraps",
+        source: SampleSource::Simulated { preset: "wrapped" },
+        settings: &[("holdout", "layout:4")],
+    },
+    simulate,
+    replay,
 };
+
+fn simulate(setup: &Setup) -> Started {
+    let (log, devices) = world::simulate(setup)?;
+    RangingRun::start(log.into(), Some(devices), &setup.settings)
+}
+
+fn replay(setup: &Setup, log: &Log) -> Started {
+    match &log.records {
+        Records::Ranging(log) => RangingRun::start(log.clone(), None, &setup.settings),
+        _ => Err(LabError::unusable("This log holds no ranges.")),
+    }
+}

@@ -1,0 +1,167 @@
+//! The equations of the method on show, with the newest link's numbers put in.
+
+use super::analysis::Depth;
+use super::method::{Detail, Method, Model};
+use super::panels::Frame;
+use super::study::Link;
+use crate::estimate::ranging::{Objective, Program};
+use crate::format::{self, tex_number, tex_term, tex_text};
+use crate::scene::Equation;
+
+/// A link, and the fit to put its numbers through.
+type Example<'a> = Option<(&'a Link, &'a Model)>;
+
+pub fn equations(frame: &Frame) -> Vec<Equation> {
+    let example = frame.links().last().zip(frame.model(frame.shown));
+    let mut equations = Vec::new();
+    if frame.study.log.level_unit.is_some() {
+        equations.push(path_loss(example));
+    } else if frame.backdrop.devices.is_some() {
+        equations.push(equation(
+            "(6)",
+            "The simulated motes obey this. Calibration leaves out the last two terms.",
+            r"d^* = B_T + B_R + \bigl(G_T + G_R + |F_T - F_R| + f_O(O_T, O_R)\bigr)\, d",
+            None,
+        ));
+    }
+    equations.push(calibration(frame, example));
+    equations.extend(fitting(frame, example));
+    if frame.backdrop.has_truth {
+        equations.push(error(frame));
+    }
+    equations
+}
+
+fn equation(number: &str, meaning: &str, symbols: &str, worked: Option<String>) -> Equation {
+    let [number, meaning, symbols] = [number, meaning, symbols].map(String::from);
+    Equation { number, meaning, symbols, worked: worked.unwrap_or_default() }
+}
+
+fn path_loss(example: Example) -> Equation {
+    let worked = example.and_then(|(link, model)| {
+        let (curve, level) = (model.curve?, tex_number(link.range.measured));
+        let (intercept, slope) = (tex_term(curve.intercept()), tex_term(curve.slope()));
+        let range = tex_number(model.raw(&link.range).measured);
+        Some(format!(r"r = 10^{{({level} - {intercept}) / {slope}}} = {range}"))
+    });
+    let meaning = "The path-loss curve turns a signal level P into an uncalibrated range.";
+    equation("", meaning, r"r = 10^{(P - P_0) / s}", worked)
+}
+
+fn calibration(frame: &Frame, example: Example) -> Equation {
+    let worked = example.map(|(link, model)| {
+        let range = model.raw(&link.range);
+        let [tx, rx] = model.calibration.ends(&range);
+        let [from, to] = [range.tx, range.rx].map(|node| tex_text(frame.study.id(node)));
+        let [tx_bias, rx_bias, tx_gain, rx_gain, reading] =
+            [tx.bias, rx.bias, tx.gain, rx.gain, range.measured].map(tex_term);
+        let truth = range.distance.map(|truth| format!(r"\quad (\text{{truly }} {})", tex_number(truth)));
+        format!(
+            r"r^*_{{{from} \to {to}}} = {tx_bias} + {rx_bias} + ({tx_gain} + {rx_gain}) \times {reading} = {}{}",
+            tex_number(model.estimate(&link.range)),
+            truth.unwrap_or_default()
+        )
+    });
+    let meaning = "A reading r is corrected by its transmitter's and its receiver's bias and gain.";
+    equation("(9)", meaning, r"r^* = B_T + B_R + G_T \times r + G_R \times r", worked)
+}
+
+/// How the method on show chooses the parameters.
+fn fitting(frame: &Frame, example: Example) -> Vec<Equation> {
+    let detail = example.map(|(_, model)| model.detail);
+    let one = |number, meaning, symbols, worked| vec![equation(number, meaning, symbols, worked)];
+    match frame.shown {
+        Method::None => one(
+            "(10)",
+            "Uncalibrated devices leave the reading as it is.",
+            r"r^* = 0 + 0 + \tfrac12 r + \tfrac12 r",
+            None,
+        ),
+        Method::Uniform => one(
+            "(2)",
+            "One least-squares line serves every pair of devices.",
+            r"r^* = \beta_1 + \beta_2\, r",
+            example.map(|(_, model)| {
+                let half = model.calibration.fallback();
+                format!(r"r^* = {} + {}\, r", tex_number(2.0 * half.bias), tex_term(2.0 * half.gain))
+            }),
+        ),
+        Method::Iterative => one(
+            "",
+            "Section 7.1: each receiver R is fitted to transmitter A, then each transmitter T to receiver B.",
+            r"\min_{B_R, G_R} \sum_{A \to R} (r^* - d^*)^2, \qquad \min_{B_T, G_T} \sum_{T \to B} (r^* - d^*)^2",
+            detail.and_then(|detail| {
+                let Detail::Iterative { references } = detail else { return None };
+                let [a, b] = references.map(|node| tex_text(frame.study.id(node)));
+                Some(format!(r"A = {a}, \quad B = {b}"))
+            }),
+        ),
+        Method::Mean => one(
+            "",
+            "Section 7.2: each receiver is fitted to all transmitters, which stay uncalibrated.",
+            r"\min_{B_R, G_R} \sum_{T} \bigl(B_R + (\tfrac12 + G_R)\, r_{T,R} - d^*_{T,R}\bigr)^2",
+            None,
+        ),
+        Method::Joint => one(
+            "(8)",
+            "Each surveyed link is a row, and all the devices are solved for at once.",
+            r"Ax = b, \qquad x = (B_T, B_R, G_T, G_R)",
+            example.map(|_| {
+                let fitted = |link: &&Link| !link.held_out && link.range.distance.is_some();
+                let (rows, unknowns) = (frame.links().iter().filter(fitted).count(), 4 * frame.study.log.nodes.len());
+                format!(r"A \text{{ is }} {rows} \times {unknowns}, \text{{ with four entries in a row}}")
+            }),
+        ),
+        Method::Auto => auto(frame, detail),
+        Method::Robust => one(
+            "",
+            "Relative errors under Cauchy's loss, with each device θ drawn toward the uniform line.",
+            r"\min \sum_{\text{links}} \rho\Bigl(\frac{r^* - d^*}{d^*}\Bigr) + \lambda \sum_{\text{devices}} \|\theta - \bar\theta\|^2",
+            detail.and_then(|detail| {
+                let Detail::Robust { shrinkage } = detail else { return None };
+                Some(format!(r"\lambda = {} \text{{ links, by cross-validation}}", tex_number(shrinkage)))
+            }),
+        ),
+    }
+}
+
+fn auto(frame: &Frame, detail: Option<Detail>) -> Vec<Equation> {
+    let program: Program = frame.study.program;
+    let (meaning, symbols) = match program == program.objective(Objective::Printed) {
+        true => (
+            "The two directions of a pair should agree, and each gain is pulled toward 1.",
+            r"\min \sum_{i<j} (d^*_{ij} - d^*_{ji})^2 + \sum_i (G_{T_i} - 1)^2 + \sum_i (G_{R_i} - 1)^2",
+        ),
+        false => (
+            "The two directions of a pair should agree, and their mean is held near a first guess.",
+            r"\min \sum_{i<j} (d^*_{ij} - d^*_{ji})^2 + \tfrac14 \sum_{i<j} \Bigl(\frac{d^*_{ij} + d^*_{ji}}{2} - \tilde d_{ij}\Bigr)^2",
+        ),
+    };
+    let asymmetry = frame.asymmetry(Method::Auto).map(|asymmetry| {
+        format!(r"\text{{mean }} |d^*_{{ij}} - d^*_{{ji}}| = {}", tex_number(asymmetry))
+    });
+    let triangles = detail.and_then(|detail| {
+        let Detail::Auto { constraints, violations, .. } = detail else { return None };
+        let [given, broken] = [constraints, violations].map(format::count);
+        Some(tex_text(&format!("{given} given to the solver, {broken} broken")))
+    });
+    vec![
+        equation("(11)", meaning, symbols, asymmetry),
+        equation(
+            "(12)",
+            "No detour may be shorter than the direct way.",
+            r"d^*_{ij} + d^*_{jk} - d^*_{ik} \ge 0",
+            triangles,
+        ),
+    ]
+}
+
+fn error(frame: &Frame) -> Equation {
+    let error = frame.findings(frame.shown, Depth::Fitted).and_then(|findings| findings.error);
+    equation(
+        "",
+        "The score: the mean relative error over the links, each reduced to its median reading.",
+        r"e = \frac{1}{k} \sum_{\text{links}} \frac{|r^* - d^*|}{d^*}",
+        error.map(|error| format!(r"e = {}\,\%", tex_number(error))),
+    )
+}

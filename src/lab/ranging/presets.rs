@@ -1,0 +1,113 @@
+//! The lab's presets.
+
+use crate::lab::Preset;
+
+/// Scattered motes that differ a great deal and measure cleanly, which is where auto-calibration
+/// can help, with these anchors.
+macro_rules! unsurveyed {
+    ($anchors:literal) => {
+        &[
+            ("method", "auto"),
+            ("estimators", "none,uniform,joint,auto"),
+            ("anchors", $anchors),
+            ("layout", "random"),
+            ("nodes", "20"),
+            ("spacing", "60"),
+            ("frequency", "0.03"),
+            ("orientation", "0.02"),
+            ("noise", "3"),
+        ]
+    };
+}
+
+pub const PRESETS: &[Preset] = &[
+    Preset {
+        name: "testbed",
+        title: "The paper's testbed",
+        summary: "A simulation of 32 motes on an 8 × 4 grid, as noisy as the paper's. Change the \
+                  method and watch the cloud close in on the line.",
+        settings: &[("method", "joint")],
+    },
+    Preset {
+        name: "separation",
+        title: "The separation problem",
+        summary: "Sounders and detectors are badly out of tune, so what one reference teaches is \
+                  wrong for every other partner.",
+        settings: &[
+            ("method", "iterative"),
+            ("estimators", "none,uniform,iterative,mean,joint"),
+            ("frequency", "0.5"),
+            ("tuning", "0"),
+            ("layouts", "3"),
+            ("orientation", "0"),
+            ("noise", "2"),
+            ("bias_spread", "5"),
+        ],
+    },
+    Preset {
+        name: "newcomer",
+        title: "A new node",
+        summary: "Section 5.2: a node joins a calibrated network, and a few partners are enough.",
+        settings: &[
+            ("method", "robust"),
+            ("estimators", "none,uniform,joint,robust"),
+            ("newcomer", "last"),
+        ],
+    },
+    Preset {
+        name: "auto-none",
+        title: "Auto: no distance known",
+        summary: "Symmetry makes the ranges agree with each other, but nothing tells it that they \
+                  are all too long.",
+        settings: unsurveyed!(""),
+    },
+    Preset {
+        name: "auto-few",
+        title: "Auto: four anchors",
+        summary: "Six known distances set the scale, and symmetry spreads it to the other nodes.",
+        settings: unsurveyed!("1,7,14,20"),
+    },
+    Preset {
+        name: "auto-all",
+        title: "Auto: all distances known",
+        summary: "With every distance known, the quadratic program is joint calibration.",
+        settings: unsurveyed!("all"),
+    },
+    Preset {
+        name: "wrapped",
+        title: "Wraps and echoes",
+        summary: "Long links overflow the timer and read short. Three layouts are fitted, and the \
+                  fourth is mapped without its true distances.",
+        settings: &[
+            ("method", "robust"),
+            ("layouts", "4"),
+            ("holdout", "layout:4"),
+            ("wrap", "280"),
+            ("outliers", "3"),
+        ],
+    },
+    Preset {
+        name: "rssi",
+        title: "Signal strength",
+        summary: "Radios differ in power and sensitivity, and a path-loss curve turns that into \
+                  errors that grow with distance.",
+        settings: &[
+            ("method", "robust"),
+            ("signal", "rssi"),
+            ("spacing", "300"),
+            ("estimators", "none,uniform,iterative,mean,joint,robust"),
+        ],
+    },
+    Preset {
+        name: "sparse",
+        title: "500 nodes, neighbours only",
+        summary: "Each node hears about 15 others, and the map has to be unfolded from those.",
+        settings: &[
+            ("method", "robust"),
+            ("layout", "sparse"),
+            ("nodes", "500"),
+            ("spacing", "100"),
+            ("estimators", "none,uniform,mean,joint,robust"),
+        ],
+    },
+];

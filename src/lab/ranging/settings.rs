@@ -1,0 +1,207 @@
+//! The lab's settings table.
+
+use crate::lab::{Choice, Setting};
+
+/// The choices of `method`. All but the first are the estimators, in the order of
+/// [`Method::ALL`](super::method::Method::ALL).
+pub const SHOWN: &[Choice] = &[
+    ("best", "Best held out"),
+    ("none", "None"),
+    ("uniform", "Uniform"),
+    ("iterative", "Iterative"),
+    ("mean", "Mean"),
+    ("joint", "Joint"),
+    ("auto", "Auto"),
+    ("robust", "Robust"),
+];
+
+const LAYOUTS: &[Choice] = &[("grid", "Grid"), ("random", "Random"), ("sparse", "Sparse")];
+const SIGNALS: &[Choice] = &[("acoustic", "Time of flight"), ("rssi", "Signal strength")];
+const OBJECTIVES: &[Choice] = &[("held", "Scale held"), ("printed", "As printed")];
+const PARAMETERS: &[Choice] = &[("bias", "Bias"), ("gain", "Gain")];
+
+const NETWORK: &str = "Network";
+const HARDWARE: &str = "Hardware";
+const FAULTS: &str = "Faults";
+const ESTIMATORS: &str = "Estimators";
+const AUTO: &str = "Auto-calibration";
+const CURVE: &str = "Path-loss curve";
+const PANELS: &str = "Panels";
+
+const fn acoustic(setting: Setting) -> Setting {
+    setting.simulation_only().when("signal", &["acoustic"])
+}
+
+const fn radio(setting: Setting) -> Setting {
+    setting.simulation_only().when("signal", &["rssi"]).section(HARDWARE)
+}
+
+pub const SETTINGS: &[Setting] = &[
+    Setting::choice("method", "Method shown", SHOWN)
+        .view()
+        .help("The estimator whose ranges, residuals, devices and map the panels show."),
+    Setting::text("holdout", "Held out").auto().help(
+        "The rows to score and not to fit: `COLUMN:VALUE` such as `layout:4`, `second-half`, or \
+         a share such as `last:25%`. With auto, the links are cross-validated in five folds.",
+    ),
+    Setting::list("anchors", "Anchors").help(
+        "The nodes whose distances from each other auto-calibration may know, or `all`. It uses \
+         no other true distance, unless a log's `known` column marks it.",
+    ),
+    Setting::integer("nodes", "Nodes", 3, 500)
+        .default("32")
+        .log()
+        .simulation_only()
+        .help("The number of motes. Each has a transmitter and a receiver."),
+    acoustic(Setting::number("bias_spread", "Spread of biases", 0.0, 40.0))
+        .default("17")
+        .unit("cm")
+        .help("The standard deviation of B among the sounders, and among the microphones. No B exceeds 0."),
+    Setting::number("frequency", "Frequency mismatch", 0.0, 0.5)
+        .default("0.12")
+        .simulation_only()
+        .help(
+            "The gain that a pair 0.4 kHz out of tune loses: the term |F_T − F_R| of (6), which no \
+             linear calibration captures. A radio loses ten times as many dB.",
+        ),
+    Setting::choice("layout", "Layout", LAYOUTS).simulation_only().section(NETWORK).help(
+        "A grid twice as long as it is wide, motes scattered over the same table, or scattered \
+         motes that hear only their neighbours.",
+    ),
+    Setting::choice("signal", "Signal", SIGNALS)
+        .simulation_only()
+        .section(NETWORK)
+        .help("Whether motes time a pulse of sound or measure the strength of a radio signal."),
+    Setting::number("spacing", "Spacing", 10.0, 1000.0)
+        .default("30")
+        .unit("cm")
+        .log()
+        .simulation_only()
+        .section(NETWORK)
+        .help("The side of the square that each mote has to itself."),
+    Setting::number("reach", "Reach", 1.5, 40.0)
+        .auto()
+        .unit("spacings")
+        .log()
+        .simulation_only()
+        .section(NETWORK)
+        .help("How far a beacon is heard. With auto it is 8, or 2.5 in the sparse layout."),
+    Setting::integer("layouts", "Layouts", 1, 8)
+        .default("1")
+        .simulation_only()
+        .section(NETWORK)
+        .help("How many times the same motes are shuffled among the places and measured."),
+    Setting::integer("beacons", "Beacons", 1, 50)
+        .default("3")
+        .simulation_only()
+        .section(NETWORK)
+        .help("The readings on each link. The estimators see their median."),
+    acoustic(Setting::number("delay", "Start-up delay", 0.0, 60.0))
+        .default("7")
+        .unit("cm")
+        .section(HARDWARE)
+        .help("The mean of −B: the distance that sound covers while a diaphragm starts to move."),
+    acoustic(Setting::number("gain", "Mean gain", 0.25, 0.5))
+        .default("0.5")
+        .section(HARDWARE)
+        .help("The mean of G. At ½ a device adds no delay with distance; below it, it does."),
+    acoustic(Setting::number("gain_spread", "Spread of gains", 0.0, 0.15))
+        .default("0.05")
+        .section(HARDWARE)
+        .help("The standard deviation of G among the devices. No G exceeds ½."),
+    Setting::number("tuning", "Detectors tuned above", 0.0, 0.15)
+        .default("0.15")
+        .unit("kHz")
+        .simulation_only()
+        .section(HARDWARE)
+        .help(
+            "How far the receivers' band lies above the transmitters'. The paper's hardly overlap, \
+             so the mismatch is nearly a sum over devices; at 0 it belongs to each pair.",
+        ),
+    Setting::number("orientation", "Orientation", 0.0, 0.5)
+        .default("0.1")
+        .simulation_only()
+        .section(HARDWARE)
+        .help(
+            "The gain that is lost when the microphone faces away from the sounder: the term \
+             f_O of (6). A radio loses ten times as many dB.",
+        ),
+    acoustic(Setting::number("noise", "Detection jitter", 0.0, 60.0))
+        .default("20")
+        .unit("cm")
+        .section(HARDWARE)
+        .help("The mean of each reading's own delay, which is exponential and so never early."),
+    radio(Setting::number("path_loss", "Path-loss exponent", 1.5, 5.0))
+        .default("2.5")
+        .help("The power of the distance by which the signal weakens: 2 in free space."),
+    radio(Setting::number("power_spread", "Spread of radios", 0.0, 8.0))
+        .default("1.5")
+        .unit("dB")
+        .help("The standard deviation of transmit power, and of sensitivity, among the radios."),
+    radio(Setting::number("fading", "Fading", 0.0, 10.0))
+        .default("1")
+        .unit("dB")
+        .help("The standard deviation of each reading."),
+    Setting::number("loss", "Lost links", 0.0, 90.0)
+        .default("3")
+        .unit("%")
+        .simulation_only()
+        .section(FAULTS)
+        .help("The share of the links in reach that hear nothing."),
+    Setting::number("outliers", "Echoes", 0.0, 50.0)
+        .default("0")
+        .unit("%")
+        .simulation_only()
+        .section(FAULTS)
+        .help("The share of the links that hear only an echo, 1.5 to 2.5 times as long."),
+    acoustic(Setting::number("wrap", "Timer wraps at", 0.0, 2000.0))
+        .default("0")
+        .unit("cm")
+        .section(FAULTS)
+        .help("The reading at which the timer starts again from zero, or 0 for never."),
+    Setting::subset("estimators", "Estimators", SHOWN.split_at(1).1)
+        .default("none,uniform,iterative,mean,joint,auto,robust")
+        .section(ESTIMATORS)
+        .help("The estimators to run."),
+    Setting::text("reference_tx", "Reference transmitter")
+        .auto()
+        .section(ESTIMATORS)
+        .help("The transmitter that iterative calibration trusts. Auto takes the best connected."),
+    Setting::text("reference_rx", "Reference receiver")
+        .auto()
+        .section(ESTIMATORS)
+        .help("The receiver of iterative calibration's second pass. Auto takes the best connected."),
+    Setting::text("newcomer", "New node").section(ESTIMATORS).help(
+        "A node, or `last`, that joins a calibrated network (section 5.2). Each step surveys its \
+         links with one more partner, and its other links are held out.",
+    ),
+    Setting::integer("partners", "Partners of the new node", 1, 30)
+        .default("12")
+        .section(ESTIMATORS)
+        .help("How many partners the new node is surveyed against by the end."),
+    Setting::choice("objective", "Objective", OBJECTIVES).section(AUTO).help(
+        "What stops every range from shrinking to nothing: a held scale, or the paper's pull of \
+         each gain toward 1, which is too weak in centimetres.",
+    ),
+    Setting::flag("triangles", "Triangle inequalities")
+        .default("true")
+        .section(AUTO)
+        .help("Whether the calibrated ranges must meet (12). One wild reading then moves them all."),
+    Setting::number("level_at_1m", "Level at 1 m", -1000.0, 5000.0).auto().section(CURVE).help(
+        "For signal strengths: the reading at one metre. Set it and the slope where no true \
+         distance is known; with auto the curve is fitted.",
+    ),
+    Setting::number("level_slope", "Change per decade", -2000.0, 2000.0).auto().section(CURVE).help(
+        "For signal strengths: the change in the reading over a tenfold distance, −20 dB in free \
+         space. With auto the curve is fitted.",
+    ),
+    Setting::choice("parameter", "Parameter shown", PARAMETERS)
+        .view()
+        .section(PANELS)
+        .help("Which of a device's two parameters is drawn against its true value."),
+    Setting::text("mapped", "Layout mapped")
+        .auto()
+        .view()
+        .section(PANELS)
+        .help("The layout that the map shows. Auto takes the first that has held-out links."),
+];
