@@ -12,6 +12,9 @@ use crate::export;
 use crate::lab::{Download, Goal, Kind, Route, Session};
 use crate::trace::Report;
 
+/// No setting is offered more values than this; any other can be typed.
+const MAX_OPTIONS: usize = 300;
+
 /// One open run.
 ///
 /// A method that takes `milliseconds` returns after about that long, done or not, and carries on
@@ -55,10 +58,11 @@ impl Engine {
         let run = self.0.run();
         let rows = self.0.route().lab.settings.iter();
         let texts = rows.filter(|row| matches!(row.kind, Kind::Text | Kind::List));
+        let options = |key| run.options(key).into_iter().take(MAX_OPTIONS).collect();
         to_js(&About {
             steps: run.steps(),
             pace: run.pace(),
-            options: texts.map(|row| (row.key, run.options(row.key))).collect(),
+            options: texts.map(|row| (row.key, options(row.key))).collect(),
             downloads: run.downloads(),
             report: self.0.log().map(|log| &log.report),
         })

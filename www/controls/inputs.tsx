@@ -14,9 +14,6 @@ const AUTO = "auto";
 /** A list with more options than this is typed, not ticked. */
 const MAX_CHIPS = 32;
 
-/** No more options than this are suggested. */
-const MAX_SUGGESTIONS = 300;
-
 export interface InputProps<Row extends Setting = Setting> {
   id: string;
   setting: Row;
@@ -102,7 +99,7 @@ function Select({ id, setting, value, choices }: InputProps & { choices: Choice[
 
 function Text({ id, setting, value }: InputProps): JSX.Element {
   const options = about.value?.options[setting.key] ?? [];
-  const suggested = [...new Set([setting.auto ? AUTO : "", ...options.slice(0, MAX_SUGGESTIONS)])];
+  const suggested = [...new Set([setting.auto ? AUTO : "", ...options])];
   return (
     <>
       <Entry
@@ -142,10 +139,10 @@ function Slider({ setting, value }: InputProps<NumberSetting>): JSX.Element {
       {setting.auto && (
         <button
           type="button"
-          class="chip"
-          aria-label={`${setting.label}: auto`}
-          aria-pressed={isAuto}
-          onClick={() => (isAuto ? choose(index) : edit([[setting.key, AUTO]]))}
+          class="quiet"
+          aria-label={`Set ${setting.label} to auto`}
+          disabled={isAuto}
+          onClick={() => edit([[setting.key, AUTO]])}
         >
           auto
         </button>

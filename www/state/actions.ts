@@ -7,8 +7,9 @@ import { change, edit, go, linkAt } from "./address";
 import { chosenTab } from "./look";
 import { show, warn } from "./messages";
 import { type Edits, edited, frontLink, lab, link, route, shownAlike } from "./route";
-import { step } from "./run";
+import { ready, step } from "./run";
 import { begin, playing, steps, target } from "./transport";
+import { until } from "./until";
 
 /** The link to a preset of this lab, as a simulation. A pinned simulation stays pinned. */
 export function presetLink(name: string): string {
@@ -87,10 +88,8 @@ export function applyTool({ effect }: Tool, nodes: { index: number; id: string }
   } else if ("toggle" in effect) {
     edit([[effect.toggle, toggled(effect.toggle, ids)]]);
   } else {
-    interveneNow(
-      effect.intervene,
-      Uint32Array.from(nodes, ({ index }) => index),
-    );
+    const indices = Uint32Array.from(nodes, ({ index }) => index);
+    interveneNow(effect.intervene, indices).catch(warn);
   }
 }
 
@@ -105,17 +104,18 @@ export function itemsOf(list: string | undefined): string[] {
   return list && list !== "auto" ? list.split(",") : [];
 }
 
-/** An intervention shows from the next step on, so go there. At the end, redo the last step. */
-function interveneNow(verb: string, nodes: Uint32Array): void {
-  const at = Math.max(Math.min(step.peek(), steps.peek() - 1), 0);
-  try {
-    const forked = intervene(link.peek(), at, verb, nodes);
-    batch(() => {
-      change(forked);
-      target.value = at + 1;
-    });
-  } catch (error) {
-    warn(error);
+/** An intervention shows from the next step on, so go there. */
+async function interveneNow(verb: string, nodes: Uint32Array): Promise<void> {
+  const [before, at] = [link.peek(), step.peek()];
+  const forked = intervene(before, at, verb, nodes);
+  batch(() => {
+    change(forked);
+    target.value = at + 1;
+  });
+  await until(() => ready.value || link.value !== forked);
+  // At the end of a run that it does not lengthen, it would never show.
+  if (link.peek() === forked && at > 0 && at >= steps.peek()) {
+    link.value = intervene(before, at - 1, verb, nodes);
   }
 }
 

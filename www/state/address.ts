@@ -1,6 +1,7 @@
 /** Keeps the address bar, the browser's history and the page in agreement. */
 
 import { batch, computed, effect, type ReadonlySignal } from "@preact/signals";
+import { chosenTab } from "./look";
 import { messages, show, warn } from "./messages";
 import { type Edits, edited, lab, link, parse, type Route, route } from "./route";
 import { stopLink } from "./tour";
@@ -76,6 +77,7 @@ function arrive(to: string): void {
     link.value = arrived.link;
     begin(arrived.at);
     messages.value = [];
+    if (arrived.tour) chosenTab.value = null;
     if (given.problems.length > 0) {
       const text = `${given.problems.join(" ")} The link was opened without that.`;
       show({ tone: "warning", text });
@@ -94,5 +96,9 @@ function record(move: () => void): void {
 function write(asNewEntry: boolean): void {
   if (address.peek() === location.hash) return;
   writtenAt = performance.now();
-  history[asNewEntry ? "pushState" : "replaceState"](null, "", address.peek());
+  try {
+    history[asNewEntry ? "pushState" : "replaceState"](null, "", address.peek());
+  } catch {
+    // A sandboxed frame may have no history. The page works without, and "Copy link" still does.
+  }
 }

@@ -1,6 +1,6 @@
 /** The files that a run, or one of its panels, can be saved as. */
 
-import { effect, type Signal, signal } from "@preact/signals";
+import { type Signal, signal } from "@preact/signals";
 import { panelFile, Recording } from "../figure";
 import { save } from "../save";
 import type { Runner } from "../worker/runner";
@@ -9,6 +9,7 @@ import { warn } from "./messages";
 import { lab, origin, route } from "./route";
 import { busy, described, stage } from "./run";
 import { play, playing, seek } from "./transport";
+import { until } from "./until";
 
 /** How long a video holds its last frame. */
 const CODA_MS = 1200;
@@ -60,14 +61,4 @@ export async function recordRun(): Promise<void> {
     warn(error);
   }
   recording.value = null;
-}
-
-function until(holds: () => boolean): Promise<void> {
-  return new Promise((resolve) => {
-    effect(function (this: { dispose(): void }) {
-      if (!holds()) return;
-      this.dispose();
-      resolve();
-    });
-  });
 }

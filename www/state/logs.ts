@@ -32,6 +32,7 @@ let inspector: Runner | undefined;
 /** Replays `files`, with the settings that the user has given where they fit. */
 export function openFiles(files: File[]): void {
   if (files.length === 0) return;
+  closeEnquiry();
   const from = route.peek();
   const isAwaited = awaitedLog.peek() === logName(files);
   // A sample's settings are the sample's, not the user's.

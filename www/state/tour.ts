@@ -34,7 +34,11 @@ function keyOf(stop: Stop): string {
 export function stopLink(from: Route, stop: Stop): string {
   const step = labNamed(from.lab).tour[stop.index];
   const query = (stop.answered ? step?.reveal : step?.setup) ?? "";
-  const edits: Edits = [["tour", nameOf(stop)]];
+  // The maths would take the tour's place in the side pane.
+  const edits: Edits = [
+    ["maths", null],
+    ["tour", nameOf(stop)],
+  ];
   if (from.present) edits.push(["present", "1"]);
   if (from.embed) edits.push(["embed", from.embed.join(",") || "all"]);
   return edited(`#/${from.lab}?at=0&${query}`, edits);
@@ -58,7 +62,9 @@ export function followTour(): void {
 
 /** `template` with the facts of `stop`, or nothing until its run has shown them. */
 export function told(template: string, stop: Stop): string | undefined {
-  const known = facts.value[keyOf(stop)];
+  // A link may lead straight to an answer. What needs no facts can be told of its question.
+  const isPast = !stop.answered && route.value.tour?.answered;
+  const known = facts.value[keyOf(stop)] ?? (isPast ? {} : undefined);
   return known && fillIn(template, known);
 }
 
@@ -67,7 +73,6 @@ export function predictionAt(index: number): number | undefined {
 }
 
 export function visit(index: number): void {
-  chosenTab.value = "tour";
   go(stopLink(route.peek(), { index, answered: false }));
 }
 

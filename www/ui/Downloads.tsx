@@ -39,13 +39,19 @@ export function Downloads(): JSX.Element {
         <span>Download results (JSON)</span>
       </button>
       <div class="other-files">
-        {about.value?.downloads.map(({ id, label }) =>
-          link(`Download ${label} (CSV)`, `${label} (CSV)`, () => saveTable(id)),
-        )}
-        {link("Download report (HTML)", "report (HTML)", saveReport)}
-        {recording.value
-          ? link("Stop the video", "stop the video", pause)
-          : canRecord() && link("Record a video", "video", recordRun)}
+        CSV
+        <div>
+          {about.value?.downloads.map(({ id, label }) =>
+            link(`Download ${label} (CSV)`, label, () => saveTable(id)),
+          )}
+        </div>
+        Also
+        <div>
+          {link("Download report (HTML)", "report (HTML)", saveReport)}
+          {recording.value
+            ? link("Stop the video", "stop the video", pause)
+            : canRecord() && link("Record a video", "video", recordRun)}
+        </div>
       </div>
     </div>
   );

@@ -45,9 +45,8 @@ export function Header(): JSX.Element {
         />
         <IconButton
           icon="theme"
-          label="Dark theme"
+          label={dark.value ? "Light theme" : "Dark theme"}
           shortcut="D"
-          aria-pressed={dark.value}
           onClick={toggleTheme}
         />
         <IconButton

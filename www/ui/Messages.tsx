@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { dismiss, type Message, messages } from "../state/messages";
 import { Icon, IconButton } from "./Icon";
+import { Prose } from "./Prose";
 
 export function Messages(): JSX.Element {
   return (
@@ -21,7 +22,9 @@ function Toast({ message }: { message: Message }): JSX.Element {
   return (
     <div class={`message ${tone}`} role={tone === "warning" ? "alert" : "status"}>
       <Icon name={tone === "warning" ? "warning" : "info"} />
-      <p>{text}</p>
+      <p>
+        <Prose text={text} />
+      </p>
       {action && (
         <button type="button" onClick={act}>
           {action.label}

@@ -13,6 +13,7 @@ import { lab, route } from "../state/route";
 import { failure, scenePart } from "../state/run";
 import { pickFiles } from "./Files";
 import { PanelCard } from "./PanelCard";
+import { Prose } from "./Prose";
 
 const COLUMNS = 12;
 
@@ -92,7 +93,9 @@ function Failure({ reason }: { reason: string }): JSX.Element {
   return (
     <div class="obstacle" role="alert">
       <h2>This run cannot start</h2>
-      <p>{reason}</p>
+      <p>
+        <Prose text={reason} />
+      </p>
       <div class="buttons">
         {back && (
           <button type="button" class="primary" onClick={() => go(back)}>

@@ -1,9 +1,11 @@
 import type { JSX } from "preact";
+import { useState } from "preact/hooks";
 import { isReplay, route } from "../state/route";
 import { failure, halted, summary } from "../state/run";
 import type { Grid, Summary } from "../worker/types";
 import { Icon } from "./Icon";
 import { count, LogCard } from "./LogCard";
+import { Prose } from "./Prose";
 
 /** With more rows than this in all, only the last table of nodes starts open. */
 const OPEN_ROWS = 40;
@@ -38,15 +40,34 @@ function Tables({ warnings, metrics, nodes }: Summary): JSX.Element {
       <Warnings texts={warnings} />
       <Table name="Metrics" grid={metrics} />
       {nodes.map(([estimator, grid], index) => (
-        <details key={estimator} open={isShort || index === nodes.length - 1}>
-          <summary>
-            Nodes, by <code>{estimator}</code>
-          </summary>
-          <Table name={`Nodes, by ${estimator}`} grid={grid} />
-        </details>
+        <Nodes
+          key={estimator}
+          estimator={estimator}
+          grid={grid}
+          startsOpen={isShort || index === nodes.length - 1}
+        />
       ))}
       <p class="credit">The names are those of the JSON file, which has every digit.</p>
     </>
+  );
+}
+
+interface NodesProps {
+  estimator: string;
+  grid: Grid;
+  startsOpen: boolean;
+}
+
+/** Its table is built only while it is open: together they can have thousands of cells. */
+function Nodes({ estimator, grid, startsOpen }: NodesProps): JSX.Element {
+  const [isOpen, setOpen] = useState(startsOpen);
+  return (
+    <details open={isOpen} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <summary>
+        Nodes, by <code>{estimator}</code>
+      </summary>
+      {isOpen && <Table name={`Nodes, by ${estimator}`} grid={grid} />}
+    </details>
   );
 }
 
@@ -57,7 +78,9 @@ function Warnings({ texts }: { texts: string[] }): JSX.Element | null {
       {texts.map((text) => (
         <li key={text}>
           <Icon name="warning" />
-          <span>{text}</span>
+          <span>
+            <Prose text={text} />
+          </span>
         </li>
       ))}
     </ul>

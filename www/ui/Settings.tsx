@@ -58,14 +58,13 @@ function Presets(): JSX.Element {
           <li key={name}>
             <Link to={presetLink(name)} title={summary} aria-current={name === preset}>
               {title}
-              {name === preset && changed.length > 0 && <span class="tag">changed</span>}
+              {name === preset && changed.length > 0 && <span class="tag"> · changed</span>}
             </Link>
           </li>
         ))}
         <li>
-          <Link to={sampleLink()} aria-current={route.value.sample}>
-            Sample log: {sample.title}
-            <span class="tag">{sample.source.kind}</span>
+          <Link to={sampleLink()} title={sample.title} aria-current={route.value.sample}>
+            Sample log<span class="tag"> · {sample.source.kind}</span>
           </Link>
         </li>
       </ul>

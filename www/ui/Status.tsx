@@ -11,6 +11,7 @@ import { lab, origin, route } from "../state/route";
 import { activity, halted, scenePart } from "../state/run";
 import { Icon } from "./Icon";
 import { Popover } from "./Popover";
+import { Prose } from "./Prose";
 
 /** Warnings first. */
 const notices: ReadonlySignal<Notice[]> = scenePart((scene) =>
@@ -47,11 +48,14 @@ function Headline(): JSX.Element {
       </p>
     );
   }
-  const summary = changed.length === 0 && presets.find(({ name }) => name === preset)?.summary;
+  const chosen = changed.length === 0 ? presets.find(({ name }) => name === preset) : undefined;
   const subject = sample ? lab.value.sample.title : log;
   return (
     <p class="headline">
-      <strong>{question}</strong> <span>{subject ?? summary}</span>
+      <span class="long">
+        <strong>{question}</strong> <Prose text={subject ?? chosen?.summary ?? ""} />
+      </span>
+      <span class="short">{subject ?? chosen?.title ?? question}</span>
     </p>
   );
 }
@@ -66,7 +70,9 @@ function Notices(): JSX.Element | null {
         face={
           <>
             <Icon name={first.warning ? "warning" : "info"} />
-            <span class="notice-text">{first.text}</span>
+            <span class="notice-text">
+              <Prose text={first.text} />
+            </span>
             {others.length > 0 && <span class="tag">+{others.length}</span>}
           </>
         }
@@ -76,7 +82,9 @@ function Notices(): JSX.Element | null {
             <li key={notice.text} class={notice.warning ? "warning" : undefined}>
               <Icon name={notice.warning ? "warning" : "info"} />
               <div>
-                <p>{notice.text}</p>
+                <p>
+                  <Prose text={notice.text} />
+                </p>
                 <Offers offers={notice.offers} />
               </div>
             </li>

@@ -14,6 +14,7 @@ import {
   visit,
 } from "../state/tour";
 import { Icon } from "./Icon";
+import { Prose } from "./Prose";
 
 export function Tour(): JSX.Element {
   const [stop, step] = [route.value.tour, tourStep.value];
@@ -61,7 +62,9 @@ function Card({ stop, step }: { stop: Stop; step: TourStep }): JSX.Element {
       <h3 ref={heading} tabIndex={-1}>
         {step.title}
       </h3>
-      <p class="tour-text">{told(step.text, asked) ?? (answered ? "" : "Setting up the run…")}</p>
+      <p class="tour-text">
+        <Prose text={told(step.text, asked) ?? (answered ? "" : "Setting up the run…")} />
+      </p>
       {question && <Choices question={question} step={step} stop={stop} />}
       <div aria-live="polite">{answered && <Answer step={step} stop={stop} />}</div>
       <div class="tour-moves">
@@ -96,7 +99,9 @@ function Choices({
   };
   return (
     <fieldset class="choices">
-      <legend>{question}</legend>
+      <legend>
+        <Prose text={question} />
+      </legend>
       {step.choices.map((text, choice) => (
         <button
           key={text}
@@ -105,7 +110,9 @@ function Choices({
           aria-disabled={stop.answered}
           onClick={() => stop.answered || reveal(choice)}
         >
-          {text}
+          <span>
+            <Prose text={text} />
+          </span>
           {mark(choice) && <Icon name={mark(choice) === "right" ? "check" : "close"} />}
         </button>
       ))}
@@ -126,7 +133,7 @@ function Answer({ step, stop }: { step: TourStep; stop: Stop }): JSX.Element {
       {prediction !== undefined && (
         <strong>{prediction === step.correct ? "Yes. " : "Not quite. "}</strong>
       )}
-      {text}
+      <Prose text={text} />
     </p>
   );
 }
