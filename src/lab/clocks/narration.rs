@@ -3,13 +3,13 @@
 use super::PPM;
 use super::bank::Method;
 use super::groups::numbered;
-use super::notices::named;
 use super::run::ClockRun;
 use crate::estimate::clocks::{Comparison, Verdict};
 use crate::estimate::stats;
 use crate::format::{self, UNKNOWN, counted, seconds};
 use crate::observation::clocks::Event;
 use crate::scene::{NodeInfo, Scene};
+use crate::trace::clocks::named;
 
 /// Fills in the position, the narration, the readouts, the nodes and the tour's facts.
 pub fn describe(run: &ClockRun, method: Method, scene: &mut Scene) {

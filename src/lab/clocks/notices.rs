@@ -5,6 +5,7 @@ use super::run::ClockRun;
 use crate::estimate::clocks::{Solver, Verdict};
 use crate::format;
 use crate::scene::{Notice, Offer};
+use crate::trace::clocks::named;
 
 /// Errors this many times larger than a method expects show that its model is wrong.
 const MISFIT: f64 = 2.0;
@@ -15,11 +16,6 @@ const UNFINISHED: f64 = 0.05;
 /// What the `tdma` lab takes as crystals: how many, and how far off in ppm.
 const TDMA_NODES: std::ops::RangeInclusive<usize> = 2..=200;
 const TDMA_SKEW: f64 = 2_000.0;
-
-/// "node 3", or "nodes 3, 4 and 9".
-pub fn named(ids: &[&str]) -> String {
-    format!("node{} {}", if ids.len() == 1 { "" } else { "s" }, format::list(ids, 6))
-}
 
 /// The notices for the page.
 pub fn of(run: &ClockRun, method: Method) -> Vec<Notice> {

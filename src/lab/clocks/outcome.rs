@@ -13,6 +13,7 @@ use crate::estimate::stats;
 use crate::export::{Cell, Sheet};
 use crate::format;
 use crate::lab::{Download, Estimate, Fields, Outcome, fields};
+use crate::trace::clocks::named;
 
 pub const OFFSETS: Download = Download { id: "offsets", label: "offsets" };
 pub const REJECTED: Download = Download { id: "rejected", label: "rejected stamps" };
@@ -100,7 +101,7 @@ pub fn untied_warning(plan: &Plan, is_tied: impl Fn(usize) -> bool) -> Option<St
         format!(
             "No chain of events links {} to {target}, so `offset` is null there. `group_offset` \
              is measured from the first node of each group.",
-            notices::named(&untied)
+            named(&untied)
         )
     })
 }

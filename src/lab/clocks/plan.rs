@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use super::PPM;
 use super::scenario::{self, NONE, find_node, is_auto};
-use super::settings::SAVED;
 use crate::estimate::clocks::{Confidence, Model, Solver, survey};
 use crate::lab::{LabError, Settings, Setup};
 use crate::observation::clocks::ClockLog;
 use crate::simulate::clocks::{Field, Layout, Truth, World};
-use crate::trace;
+use crate::trace::clocks::{SAVED, write};
 
 /// The steps that one event takes while its rounds are watched.
 const WATCHED_STEPS: usize = 16;
@@ -68,7 +67,7 @@ impl Plan {
     pub fn replay(settings: &Settings, log: &Rc<ClockLog>) -> Result<Self, LabError> {
         let mut settings = settings.clone();
         for (key, value) in &log.settings {
-            if SAVED.contains(&key.as_str()) && is_auto(&settings, key) {
+            if is_auto(&settings, key) {
                 let refuse =
                     |why| LabError::Unusable(format!("In the lines above the header, {why}"));
                 settings.set(key, value).map_err(refuse)?;
@@ -207,7 +206,7 @@ impl Plan {
 
     /// The events as a log that replays to the same estimates.
     pub fn trace(&self) -> String {
-        trace::clocks::write(&self.log, self.saved_settings())
+        write(&self.log, self.saved_settings())
     }
 }
 

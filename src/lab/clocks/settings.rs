@@ -138,16 +138,3 @@ pub const SETTINGS: &[Setting] = &[
         "Above 1,000 nodes, the node whose neighbourhood the maps show. Auto is one in the middle.",
     ),
 ];
-
-/// The settings that a saved trace carries, so that it replays to the same estimates.
-pub const SAVED: [&str; 9] = [
-    "offset_sd",
-    "bias_sd",
-    "accurate",
-    "accurate_sd",
-    "noise_sd",
-    "skew_ppm",
-    "wander_ppm",
-    "diffusion",
-    "solver",
-];

@@ -1,0 +1,290 @@
+//! Following each node's counter through wraps and reboots, with the other nodes as witnesses.
+//!
+//! A counter alone cannot say how often it wrapped during a silence, or whether it fell back by a
+//! wrap or by a reboot. The other stamps of the same event say how much time has passed.
+
+use std::collections::BTreeMap;
+
+use super::alignment::{Alignment, centred};
+use super::gather::{Heard, Stamp};
+use super::named;
+use crate::estimate::stats;
+use crate::format;
+use crate::observation::{Nodes, Timestamp};
+use crate::trace::{Clock, Decimal, Import, counter};
+
+/// A clock is on course if it is within this many seconds of the others, plus this share of the
+/// time since it was last heard, which allows even for an RC oscillator.
+const SLACK: f64 = 0.02;
+const RATE_SLACK: f64 = 0.02;
+
+/// Events may be out of order by this many seconds, or this share of a counter's period.
+const DISORDER: f64 = 1.0;
+const PERIOD_DISORDER: f64 = 0.05;
+
+/// A fall that would mean a silence of over half a period, and over this, is a reboot.
+const LONGEST_SILENCE: f64 = 3_600.0;
+
+/// The counters of a network.
+pub struct Counter {
+    pub clock: Clock,
+    pub nodes: usize,
+}
+
+impl Counter {
+    /// The seconds in which a counter goes round.
+    pub fn period(&self, modulus: Option<Decimal>) -> Option<f64> {
+        modulus.map(|modulus| self.clock.seconds(modulus.to_f64()))
+    }
+
+    pub fn align(&self, events: &[Heard]) -> Alignment {
+        let mut alignment = Alignment::new(self.nodes);
+        for pair in events.iter().flat_map(|heard| heard.windows(2)) {
+            alignment.link(
+                pair[0].node,
+                pair[1].node,
+                pair[0].instant.seconds_since(pair[1].instant),
+            );
+        }
+        alignment
+    }
+
+    /// The modulus that most nodes' stamps show, given the events' `times` or not.
+    pub fn infer(&self, events: &[Heard], times: Option<&[f64]>) -> Option<Decimal> {
+        let mut series = vec![(Vec::new(), Vec::new()); self.nodes];
+        for (place, heard) in events.iter().enumerate() {
+            for stamp in heard {
+                series[stamp.node].0.push(stamp.count);
+                series[stamp.node].1.extend(times.map(|times| times[place]));
+            }
+        }
+        let highest = events.iter().flatten().map(|stamp| stamp.count);
+        let highest = stats::quantile(&mut highest.map(Decimal::to_f64).collect::<Vec<_>>(), 0.99)?;
+        let mut votes = BTreeMap::new();
+        for (counts, guide) in series.iter().filter(|series| !series.0.is_sorted()) {
+            let modulus = counter::infer_modulus(counts, times.and(Some(guide)));
+            if let Some(modulus) = modulus.filter(|modulus| modulus.to_f64() > highest) {
+                *votes.entry(modulus).or_insert(0) += 1;
+            }
+        }
+        votes.into_iter().max_by_key(|vote| vote.1).map(|vote| vote.0)
+    }
+}
+
+/// Makes the stamps of `events` continuous, marks the reboots, and returns each event's time.
+pub fn unwrap(
+    import: &mut Import,
+    events: &mut [Heard],
+    counter: &Counter,
+    nodes: &Nodes,
+) -> Vec<f64> {
+    let mut course = Walk::along(events, counter, counter.clock.modulus);
+    let mut modulus = counter.clock.modulus;
+    if !course.reboots.is_empty() {
+        // What looks like a reboot may be the wrap of a counter narrower than we were told.
+        let found =
+            counter.infer(events, Some(&course.times)).or_else(|| counter.infer(events, None));
+        let other = found.map(|found| Walk::along(events, counter, Some(found)));
+        if let Some(other) = other.filter(|other| other.reboots.len() < course.reboots.len()) {
+            (course, modulus) = (other, found);
+        }
+    }
+    let period = counter.period(modulus).unwrap_or(0.0);
+    for (stamp, &turns) in events.iter_mut().flatten().zip(&course.turns) {
+        let nanos = stamp.instant.nanos().saturating_add((turns * period * 1e9).round() as i64);
+        stamp.instant = Timestamp::from_nanos(nanos);
+    }
+    if let Some(modulus) = modulus.filter(|_| course.turns.iter().any(|&turns| turns != 0.0)) {
+        let modulus = format::fixed(modulus.to_f64(), 0);
+        import.warn(format!("The counters wrap at {modulus}, and were unwrapped."));
+    }
+    for &(event, place) in &course.reboots {
+        events[event][place].rebooted = true;
+    }
+    if let Some(&(event, place)) = course.reboots.first() {
+        let mut ids: Vec<&str> = course
+            .reboots
+            .iter()
+            .map(|&(event, place)| nodes.id(events[event][place].node))
+            .collect();
+        ids.sort_unstable();
+        ids.dedup();
+        let (count, line) =
+            (format::counted(course.reboots.len(), "reboot"), events[event][place].origin.line());
+        import.warn(format!(
+            "The log shows {count} of {}, first at line {line}. Offsets are those after the last.",
+            named(&ids)
+        ));
+    }
+    course.times
+}
+
+/// What a walk through the events finds.
+#[derive(Default)]
+struct Course {
+    times: Vec<f64>,
+    /// For each stamp, the wraps before it.
+    turns: Vec<f64>,
+    /// The event and the place in it of each first stamp after a reboot.
+    reboots: Vec<(usize, usize)>,
+}
+
+/// A node as it was when last on course.
+#[derive(Clone, Copy)]
+struct Mark {
+    time: f64,
+    seconds: f64,
+    turns: f64,
+    /// Whether its latest stamp was off course.
+    strayed: bool,
+}
+
+struct Walk<'a> {
+    counter: &'a Counter,
+    period: Option<f64>,
+    alignment: Alignment,
+    marks: Vec<Option<Mark>>,
+    /// For each group: its time less its clock, and the time and logging of its latest event.
+    groups: Vec<Option<(f64, f64, Option<Timestamp>)>>,
+}
+
+impl<'a> Walk<'a> {
+    fn along(events: &[Heard], counter: &'a Counter, modulus: Option<Decimal>) -> Course {
+        let (marks, groups) = (vec![None; counter.nodes], vec![None; counter.nodes]);
+        let mut walk = Self {
+            counter,
+            period: counter.period(modulus),
+            alignment: counter.align(events),
+            marks,
+            groups,
+        };
+        let (mut course, mut next) = (Course::default(), next_stamps(events, counter.nodes));
+        for (index, heard) in events.iter().enumerate() {
+            let time = walk.time_of(heard, course.times.last().copied().unwrap_or(0.0));
+            let on_course = heard.iter().filter(|stamp| walk.is_on_course(stamp, time)).count();
+            let is_certain = on_course > 1
+                || heard.iter().filter(|stamp| walk.marks[stamp.node].is_some()).count() == 1;
+            // A newcomer to counters that have wrapped is taken to be on the same lap as they are.
+            let lap = heard.iter().find_map(|stamp| {
+                let turns = walk.turns(stamp, walk.marks[stamp.node]?, time);
+                (turns != 0.0).then_some(stamp.seconds() + turns * walk.period?)
+            });
+            for (place, stamp) in heard.iter().enumerate() {
+                let rebooted = walk.has_rebooted(stamp, next.pop().flatten(), time);
+                course.reboots.extend(rebooted.then_some((index, place)));
+                let turns = match walk.marks[stamp.node] {
+                    _ if rebooted => walk.restart(stamp, time, 0.0),
+                    Some(mark) => walk.follow(stamp, mark, time, is_certain),
+                    None => {
+                        let turns = lap
+                            .zip(walk.period)
+                            .map(|(lap, period)| (lap - stamp.seconds()) / period);
+                        walk.restart(stamp, time, turns.map_or(0.0, f64::round))
+                    }
+                };
+                course.turns.push(turns);
+            }
+            course.times.push(time);
+        }
+        course
+    }
+
+    /// The time of an event by its stamps. A group that has not been heard before starts at `now`.
+    fn time_of(&mut self, heard: &Heard, now: f64) -> f64 {
+        let (first, logged) = (&heard[0], heard[0].logged);
+        let (group, clock) =
+            (self.alignment.group(first.node), first.seconds() - self.alignment.leads[first.node]);
+        let (origin, last, last_logged) = self.groups[group].unwrap_or((now - clock, now, logged));
+        let passed = logged.zip(last_logged).map(|(logged, last)| logged.seconds_since(last));
+        let place =
+            |time: f64, fell: bool| self.place(time - last, fell, passed).map(|step| last + step);
+
+        let claim = |stamp: &Stamp| {
+            let mark = self.marks[stamp.node]?;
+            Some(place(
+                mark.time + (stamp.seconds() - mark.seconds),
+                stamp.seconds() < mark.seconds,
+            ))
+        };
+        let claims: Vec<Option<f64>> = heard.iter().filter_map(claim).collect();
+        let mut credible: Vec<f64> = claims.iter().flatten().copied().collect();
+        let expected = last + passed.unwrap_or(0.0);
+        let time = match credible[..] {
+            _ if claims.is_empty() => place(origin + clock, false),
+            [a, b] => Some(if (a - expected).abs() <= (b - expected).abs() { a } else { b }),
+            _ => {
+                credible.sort_by(f64::total_cmp);
+                credible.get(credible.len() / 2).copied()
+            }
+        };
+        let time = time.unwrap_or(expected);
+        self.groups[group] = Some((origin, time, logged));
+        time
+    }
+
+    /// The time since the last event, given what a counter claims it to be; `None` if the claim
+    /// cannot be right. `passed` is what the logger's clock says.
+    fn place(&self, claim: f64, fell: bool, passed: Option<f64>) -> Option<f64> {
+        let Some(period) = self.period else {
+            return (!fell).then_some(claim);
+        };
+        if let Some(passed) = passed {
+            return Some(passed + centred(claim - passed, self.period));
+        }
+        let disorder = DISORDER.min(PERIOD_DISORDER * period);
+        let step = (claim + disorder).rem_euclid(period) - disorder;
+        (step < LONGEST_SILENCE.max(period / 2.0) || !fell && step == claim).then_some(step)
+    }
+
+    /// The wraps of a counter by `time`, since it started.
+    fn turns(&self, stamp: &Stamp, mark: Mark, time: f64) -> f64 {
+        let hidden = |period: f64| (time - mark.time - (stamp.seconds() - mark.seconds)) / period;
+        mark.turns + self.period.map_or(0.0, |period| hidden(period).round())
+    }
+
+    fn is_on_course(&self, stamp: &Stamp, time: f64) -> bool {
+        self.marks[stamp.node].is_some_and(|mark| {
+            let stray = centred(stamp.seconds() - mark.seconds - (time - mark.time), self.period);
+            stray.abs() <= self.slack(time - mark.time)
+        })
+    }
+
+    fn slack(&self, elapsed: f64) -> f64 {
+        let rounding = self.counter.clock.tick_hz.map_or(0.0, |rate| 2.0 / rate);
+        SLACK + RATE_SLACK * elapsed.abs() + rounding
+    }
+
+    /// Whether a counter has fallen to where a young one would be, and its `next` stamp, if it has
+    /// one, goes on from there: a single wild stamp is left for the estimator to reject.
+    fn has_rebooted(&self, stamp: &Stamp, next: Option<f64>, time: f64) -> bool {
+        let Some(mark) = self.marks[stamp.node].filter(|_| !self.is_on_course(stamp, time)) else {
+            return false;
+        };
+        let (now, elapsed) = (stamp.seconds(), time - mark.time);
+        let is_young = (0.0..=elapsed + self.slack(elapsed)).contains(&now);
+        let stays_low = next.map_or(is_young, |next| next < mark.seconds);
+        now < mark.seconds && (is_young || now < mark.seconds / 2.0) && stays_low
+    }
+
+    fn restart(&mut self, stamp: &Stamp, time: f64, turns: f64) -> f64 {
+        self.marks[stamp.node] =
+            Some(Mark { time, seconds: stamp.seconds(), turns, strayed: false });
+        turns
+    }
+
+    /// Moves a node's mark on, unless this stamp may be the one wrong stamp. Returns its wraps.
+    fn follow(&mut self, stamp: &Stamp, mark: Mark, time: f64, is_certain: bool) -> f64 {
+        let turns = self.turns(stamp, mark, time);
+        if mark.strayed || is_certain && self.is_on_course(stamp, time) {
+            return self.restart(stamp, time, turns);
+        }
+        self.marks[stamp.node] = Some(Mark { strayed: true, ..mark });
+        turns
+    }
+}
+
+/// For each stamp, from the last to the first, the seconds of its node's next.
+fn next_stamps(events: &[Heard], nodes: usize) -> Vec<Option<f64>> {
+    let mut later = vec![None; nodes];
+    events.iter().flatten().rev().map(|stamp| later[stamp.node].replace(stamp.seconds())).collect()
+}
