@@ -27,6 +27,11 @@ impl PhaseError {
         Self { sender, ticks: ticks.into() }
     }
 
+    /// The same error, from another sender.
+    pub(crate) fn sent_by(self, sender: usize) -> Self {
+        Self { sender, ..self }
+    }
+
     /// The index of the node that sent the message.
     pub fn sender(self) -> usize {
         self.sender

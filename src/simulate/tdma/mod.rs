@@ -14,5 +14,5 @@ mod world;
 pub use frame::{Arrival, Frame};
 pub use network::{Network, Violation};
 pub use schedule::Schedule;
-pub use sizing::GuardSearch;
+pub use sizing::{GuardSearch, Trial, Verdict};
 pub use world::{MAX_SKEW_PPM, NOMINAL_TICK, Scenario, World, random_skews, tick_length};

@@ -60,8 +60,8 @@ impl Network {
         self.frame.advance(&self.corrections, world.tick_lengths());
         self.missed = 0;
         let mut first_missed = None;
-        for (receiver, senders, lost) in world.receivers() {
-            let missed = self.listen(receiver, senders, lost);
+        for receiver in 0..self.errors.len() {
+            let missed = self.listen(receiver, world);
             first_missed = first_missed.into_iter().chain(missed).min();
             self.decide(receiver);
         }
@@ -73,10 +73,10 @@ impl Network {
 
     /// Checks the invariant for each message to `receiver`, lost or not, and collects the phase
     /// errors of those that it hears. Returns the first sender that it is out of the slot for.
-    fn listen(&mut self, receiver: usize, senders: &[usize], lost: &[bool]) -> Option<usize> {
+    fn listen(&mut self, receiver: usize, world: &World) -> Option<usize> {
         self.heard.clear();
         let (mut worst, mut first_missed) = (0.0_f64, None);
-        for (&sender, &lost) in senders.iter().zip(lost) {
+        for (sender, lost) in world.senders(receiver) {
             let arrival = self.frame.arrival(sender, receiver);
             let error = arrival.error();
             if error.abs() > worst.abs() {
@@ -104,5 +104,32 @@ impl Network {
     /// The largest true phase error of this frame, in ticks.
     pub fn worst_error(&self) -> f64 {
         self.errors.iter().fold(0.0, |worst, error| worst.max(error.abs()))
+    }
+
+    /// Whether two neighbours are each in the slot for the other's message in this frame.
+    pub fn link_holds(&self, a: usize, b: usize) -> bool {
+        self.frame.arrival(a, b).in_slot && self.frame.arrival(b, a).in_slot
+    }
+
+    /// The sets of nodes that are joined by links that hold, ordered by their first node.
+    pub fn groups(&self, world: &World) -> Vec<Vec<usize>> {
+        let neighbours = &world.scenario().neighbours;
+        let mut placed = vec![false; neighbours.len()];
+        let mut groups = Vec::new();
+        while let Some(first) = placed.iter().position(|placed| !placed) {
+            placed[first] = true;
+            let (mut group, mut explored) = (vec![first], 0);
+            while let Some(&node) = group.get(explored) {
+                for &other in &neighbours[node] {
+                    if !placed[other] && self.link_holds(node, other) {
+                        placed[other] = true;
+                        group.push(other);
+                    }
+                }
+                explored += 1;
+            }
+            groups.push(group);
+        }
+        groups
     }
 }

@@ -8,10 +8,55 @@ use crate::estimate::tdma::Method;
 /// Guard times up to this are tried one by one. Beyond it they double, and the gap is then halved.
 const TRIED_IN_TURN: i64 = 8;
 
+/// One synchronizer's simulation, which ends at its first violation.
+#[derive(Debug)]
+pub struct Trial {
+    world: World,
+    network: Network,
+    frames: usize,
+}
+
+/// How a [`Trial`] ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Held,
+    LostInFrame(usize),
+}
+
+impl Trial {
+    pub fn new(scenario: Rc<Scenario>, method: Method, frames: usize) -> Self {
+        let world = World::new(scenario);
+        Self { network: Network::new(method, &world), world, frames }
+    }
+
+    /// Simulates up to `frames` more frames, and gives the verdict once there is one.
+    pub fn advance(&mut self, frames: usize) -> Option<Verdict> {
+        for _ in 0..frames {
+            if self.verdict().is_some() {
+                break;
+            }
+            self.world.advance();
+            self.network.advance(&self.world);
+        }
+        self.verdict()
+    }
+
+    pub fn verdict(&self) -> Option<Verdict> {
+        match &self.network.violation {
+            Some(violation) => Some(Verdict::LostInFrame(violation.frame.number)),
+            None => (self.network.frame.number == self.frames).then_some(Verdict::Held),
+        }
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+}
+
 /// A search that can be carried on a little at a time.
 ///
-/// Each trial is a whole simulation on the same crystals and losses, abandoned at its first
-/// violation. The answer holds for the given number of frames, and one tick less does not.
+/// Every trial has the same crystals and losses. The answer holds for the given number of frames,
+/// and one tick less does not.
 #[derive(Debug)]
 pub struct GuardSearch {
     scenario: Rc<Scenario>,
@@ -19,7 +64,7 @@ pub struct GuardSearch {
     frames: usize,
     longest_failed: i64,
     shortest_held: Option<i64>,
-    trial: Option<(World, Network)>,
+    trial: Option<Trial>,
 }
 
 impl GuardSearch {
@@ -27,36 +72,28 @@ impl GuardSearch {
         Self { scenario, method, frames, longest_failed: 0, shortest_held: None, trial: None }
     }
 
-    pub fn method(&self) -> Method {
-        self.method
-    }
-
     pub fn is_finished(&self) -> bool {
         self.next_guard().is_none()
     }
 
-    /// The answer of a finished search, or `None` if no guard time that fits the frame holds.
+    /// The answer: `None` until the search has finished, or if no guard time that fits holds.
     pub fn guard(&self) -> Option<i64> {
-        self.shortest_held
+        self.shortest_held.filter(|_| self.is_finished())
     }
 
     /// Simulates up to `frames` more frames of the present trial.
     pub fn advance(&mut self, frames: usize) {
         let Some(guard) = self.next_guard() else { return };
-        let (mut world, mut network) = self.trial.take().unwrap_or_else(|| self.start(guard));
-        for _ in 0..frames {
-            world.advance();
-            network.advance(&world);
-            if network.violation.is_some() {
-                self.longest_failed = guard;
-                return;
-            }
-            if network.frame.number >= self.frames {
-                self.shortest_held = Some(guard);
-                return;
-            }
+        let mut trial = self.trial.take().unwrap_or_else(|| {
+            let schedule = self.scenario.schedule.with_guard(guard);
+            let scenario = Scenario { schedule, ..Scenario::clone(&self.scenario) };
+            Trial::new(Rc::new(scenario), self.method, self.frames)
+        });
+        match trial.advance(frames) {
+            Some(Verdict::Held) => self.shortest_held = Some(guard),
+            Some(Verdict::LostInFrame(_)) => self.longest_failed = guard,
+            None => self.trial = Some(trial),
         }
-        self.trial = Some((world, network));
     }
 
     fn next_guard(&self) -> Option<i64> {
@@ -67,12 +104,5 @@ impl GuardSearch {
             None => 2 * failed,
         };
         Some(guard.min(self.scenario.schedule.longest_guard())).filter(|&guard| guard > failed)
-    }
-
-    fn start(&self, guard: i64) -> (World, Network) {
-        let schedule = self.scenario.schedule.with_guard(guard);
-        let world = World::new(Rc::new(Scenario { schedule, ..Scenario::clone(&self.scenario) }));
-        let network = Network::new(self.method, &world);
-        (world, network)
     }
 }

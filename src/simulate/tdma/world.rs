@@ -36,9 +36,14 @@ impl Scenario {
         self.neighbours.len()
     }
 
-    /// The number of sender and receiver pairs, which is what a frame costs to simulate.
+    /// The number of pairs of a sender and a receiver in range of it.
     pub fn receptions(&self) -> usize {
         self.neighbours.iter().map(Vec::len).sum()
+    }
+
+    /// The work of simulating a frame, in receptions. A node's decision costs about four.
+    pub fn cost(&self) -> usize {
+        self.receptions() + 4 * self.nodes()
     }
 }
 
@@ -61,6 +66,8 @@ pub struct World {
     tick_lengths: Vec<i64>,
     /// For each receiver in turn and each of its neighbours, whether the radio loses that message.
     lost: Vec<bool>,
+    /// Where each receiver's part of `lost` starts.
+    first_reception: Vec<usize>,
     wander: Stream,
     loss: Stream,
 }
@@ -68,7 +75,12 @@ pub struct World {
 impl World {
     /// The world before its first frame.
     pub fn new(scenario: Rc<Scenario>) -> Self {
+        let starts = scenario
+            .neighbours
+            .iter()
+            .scan(0, |next, senders| Some(std::mem::replace(next, *next + senders.len())));
         Self {
+            first_reception: starts.collect(),
             skews_ppm: scenario.skews_ppm.clone(),
             tick_lengths: scenario.skews_ppm.iter().copied().map(tick_length).collect(),
             lost: vec![false; scenario.receptions()],
@@ -106,13 +118,9 @@ impl World {
         &self.tick_lengths
     }
 
-    /// Each receiver in turn, with its neighbours and whether the radio loses each one's message.
-    pub fn receivers(&self) -> impl Iterator<Item = (usize, &[usize], &[bool])> {
-        let mut rest = self.lost.as_slice();
-        self.scenario.neighbours.iter().enumerate().map(move |(receiver, senders)| {
-            let (lost, later) = rest.split_at(senders.len());
-            rest = later;
-            (receiver, senders.as_slice(), lost)
-        })
+    /// Each node in range of `receiver`, and whether the radio loses its message to it.
+    pub fn senders(&self, receiver: usize) -> impl Iterator<Item = (usize, bool)> {
+        let lost = &self.lost[self.first_reception[receiver]..];
+        self.scenario.neighbours[receiver].iter().copied().zip(lost.iter().copied())
     }
 }
