@@ -1,11 +1,37 @@
-//! Log formats of the `tdma` lab.
+//! Log formats of the `tdma` lab: phase errors, and slot tables like the note's Table 4.
+
+mod frames;
+mod phases;
+mod slots;
+mod writer;
+
+use std::rc::Rc;
+
+pub use phases::{Listening, LoggedFrame, PhaseLog};
+pub use slots::{SlotLog, SlotRow};
+pub use writer::PhaseWriter;
+
+use super::{Format, Import, ImportError};
+
+/// The most nodes that a log may name.
+const MAX_NODES: usize = 1000;
 
 /// What a log holds for this lab.
-#[derive(Clone, Debug, Default)]
-pub struct TdmaLog {}
+#[derive(Clone, Debug)]
+pub enum TdmaLog {
+    Phases(Rc<PhaseLog>),
+    Slots(Rc<SlotLog>),
+}
 
-pub(super) const FORMATS: &[super::Format] = &[];
+pub(super) const FORMATS: &[Format] = &[phases::FORMAT, slots::WITH_HEADER, slots::PLAIN];
 
-pub(super) fn read(_: &mut super::Import) -> Result<TdmaLog, super::ImportError> {
-    Ok(TdmaLog::default())
+pub(super) fn read(import: &mut Import) -> Result<TdmaLog, ImportError> {
+    let (phases, slots): (Vec<_>, Vec<_>) =
+        import.tables().into_iter().partition(|table| table.format.id == phases::FORMAT.id);
+    match (phases.is_empty(), slots.first()) {
+        (true, _) => Ok(TdmaLog::Slots(Rc::new(slots::read(import)?))),
+        (false, None) => Ok(TdmaLog::Phases(Rc::new(phases::read(import)?))),
+        (false, Some(table)) => Err(table
+            .error("a slot table cannot be replayed together with phase errors. Open it alone.")),
+    }
 }
