@@ -1,17 +1,34 @@
-//! The `tdma` lab.
+//! The `tdma` lab: five synchronizers side by side, and the guard time that each needs.
 
-use super::{Lab, LabError, Sample, SampleSource};
+mod kalman;
+mod maths;
+mod presets;
+mod recent;
+mod replay;
+mod settings;
+mod simulation;
+mod slot_table;
+mod style;
+mod tour;
+mod verdict;
+
+use super::{Lab, Sample, SampleSource};
 
 pub const LAB: Lab = Lab {
     name: "tdma",
-    title: "Tdma",
-    question: "",
-    paper: "",
-    settings: &[],
-    presets: &[],
+    title: "TDMA",
+    question: "Do the nodes stay inside their guard time?",
+    paper: "Heidarian, A Comment on Assegei's use of Kalman Filter for Clock Synchronization of \
+            Wireless Sensor Networks",
+    settings: settings::TABLE,
+    presets: presets::PRESETS,
     verbs: &[],
-    tour: &[],
-    sample: Sample { title: "", source: SampleSource::Simulated { preset: "" }, settings: &[] },
-    simulate: |_| Err(LabError::unusable("This lab has no simulator.")),
-    replay: |_, _| Err(LabError::unusable("This lab replays no logs.")),
+    tour: tour::TOUR,
+    sample: Sample {
+        title: "Phase errors of four motes: which rule does their firmware follow?",
+        source: SampleSource::Simulated { preset: "reset_bug" },
+        settings: &[("guard_ticks", "4"), ("wander_ppm", "1")],
+    },
+    simulate: simulation::start,
+    replay: replay::start,
 };
