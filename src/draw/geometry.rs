@@ -54,6 +54,21 @@ impl Rect {
         Self::spanning([x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0])
     }
 
+    /// The smallest rectangle that holds these points.
+    pub fn enclosing(points: &[Point]) -> Option<Self> {
+        points.iter().map(|&point| Self::spanning(point, point)).reduce(Self::union)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        let (left, top) = (self.left.min(other.left), self.top.min(other.top));
+        Self {
+            left,
+            top,
+            right: self.right.max(other.right),
+            bottom: self.bottom.max(other.bottom),
+        }
+    }
+
     pub fn width(self) -> f64 {
         self.right - self.left
     }
@@ -181,6 +196,11 @@ impl Paths {
 
     pub fn is_empty(&self) -> bool {
         self.points.is_empty()
+    }
+
+    /// The points of all the paths.
+    pub fn points(&self) -> &[Point] {
+        &self.points
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[Point]> {

@@ -1,4 +1,4 @@
-//! Legends. They take a strip above the figure, so they never cover data.
+//! Legends. They take a strip above or beside the figure, so they never cover data.
 
 use super::geometry::{Paths, Point, Rect};
 use super::picture::Pen;
@@ -62,6 +62,14 @@ impl Entry {
     fn width(&self, pen: &Pen) -> f64 {
         self.swatch_width() + PAD + pen.width(&self.name, FONT)
     }
+
+    /// Draws it from its left end, with the swatch in the middle of `room`.
+    fn draw(&self, pen: &mut Pen, [x, y]: Point, room: f64) {
+        for (swatch, ink) in &self.swatches {
+            swatch.draw(pen, [x + room / 2.0, y], self.swatch_width(), *ink);
+        }
+        pen.text(&self.name, [x + room + PAD, y], Anchor::Start, FONT, pen.theme.text);
+    }
 }
 
 #[derive(Default)]
@@ -98,15 +106,30 @@ impl Legend {
             let mut x = area.centre()[0] - row_width(pen, row) / 2.0;
             let y = pen.snap(area.top + (n as f64 + 0.5) * ROW);
             for entry in row {
-                let width = entry.swatch_width();
-                for (swatch, ink) in &entry.swatches {
-                    swatch.draw(pen, [x + width / 2.0, y], width, *ink);
-                }
-                pen.text(&entry.name, [x + width + PAD, y], Anchor::Start, FONT, pen.theme.text);
+                entry.draw(pen, [x, y], entry.swatch_width());
                 x += entry.width(pen) + GAP;
             }
         }
         area.inset(0.0, rows.len() as f64 * ROW, 0.0, 0.0)
+    }
+
+    /// As [`draw`](Self::draw), but in a column at the right if the figure needs only `needed` of
+    /// the width. What is left is centred as far as the column allows.
+    pub fn draw_beside(self, pen: &mut Pen, area: Rect, needed: f64) -> Rect {
+        let room = self.0.iter().map(Entry::swatch_width).fold(0.0, f64::max);
+        let width = room + PAD + pen.widest(&mut self.0.iter().map(|entry| &entry.name), FONT);
+        let spare = area.width() - width - needed;
+        if self.0.is_empty() || spare < 0.0 || self.0.len() as f64 * ROW > area.height() {
+            return self.draw(pen, area);
+        }
+        for (n, entry) in self.0.iter().enumerate() {
+            entry.draw(
+                pen,
+                [area.right - width, pen.snap(area.top + (n as f64 + 0.5) * ROW)],
+                room,
+            );
+        }
+        area.inset(width.min(spare), 0.0, width, 0.0)
     }
 
     /// The entries in rows that fill at most a quarter of the area, with a count of any others.

@@ -2,11 +2,12 @@
 //!
 //! A figure is first laid out as a [`Picture`]: a list of [`Op`]s that needs nothing of a backend
 //! but the width of a text. The same list goes to SVG and to a canvas, and two lists can be
-//! compared to skip a redraw. Its [`Layout`] lets a [`Probe`] say what is under the pointer.
+//! compared to redraw only what changed. Its [`Layout`] lets a [`Probe`] say what is under the pointer.
 
 mod backend;
 mod blend;
 mod chart;
+mod damage;
 mod geometry;
 mod graph;
 mod hit;
@@ -24,6 +25,7 @@ mod ticks;
 pub use backend::{Plotter, SUBPIXELS};
 pub use blend::blend;
 pub(crate) use chart::{count as item_count, item, spans, stretch};
+pub use damage::damage;
 pub use geometry::{Paths, Point, Rect};
 pub use hit::{Hit, Probe};
 pub(crate) use matrix::{cell_in_words, shape as matrix_shape};
@@ -79,7 +81,7 @@ pub enum Layout {
 
 pub fn picture<'a>(subject: Subject<'a>, easel: Easel<'a>) -> Picture {
     let mut pen = Pen::new(easel);
-    let mut area = Rect::spanning([0.0; 2], easel.size);
+    let mut area = easel.area();
     pen.rect(area.grown(1.0), easel.theme.paper);
     area = area.grown(-if subject.title.is_some() { TITLED_MARGIN } else { MARGIN });
     if let Some(title) = subject.title {

@@ -21,6 +21,12 @@ pub struct Easel<'a> {
     pub lit: &'a [usize],
 }
 
+impl Easel<'_> {
+    pub fn area(&self) -> Rect {
+        Rect::spanning([0.0; 2], self.size)
+    }
+}
+
 /// Shapes of one kind in one ink, which a backend may draw as a batch.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Op {

@@ -115,7 +115,7 @@ impl Ruler<'_> {
             _ => (exponent, (0..4).contains(&exponent), " s"),
         };
         let number = match digit {
-            _ if plain || exponent == 0 => {
+            _ if plain || (0..=1).contains(&exponent) => {
                 let decimals = usize::try_from(-exponent).unwrap_or(0);
                 format::fixed(f64::from(digit) * 10_f64.powi(exponent), decimals)
             }

@@ -16,7 +16,8 @@ pub struct Graph {
     pub faded: String,
 }
 
-/// A node, drawn in its own colour and labelled with its id where there is room.
+/// A node, labelled with its id where there is room. It is drawn in its own colour, or among
+/// hundreds in its group's.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Vertex {
     pub node: usize,

@@ -10,6 +10,7 @@ pub struct Matrix {
     pub rows: Side,
     pub columns: Side,
     /// Row by row. A cell that is not finite has no data and is drawn blank.
+    #[serde(with = "super::floats")]
     pub cells: Vec<f32>,
     /// What a cell holds, for the colour bar and for the pointer: "covariance".
     pub quantity: String,

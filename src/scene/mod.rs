@@ -6,6 +6,7 @@
 
 mod chart;
 mod control;
+mod floats;
 mod graph;
 mod matrix;
 mod table;

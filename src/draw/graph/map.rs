@@ -52,11 +52,7 @@ pub fn bounds(graph: &Graph) -> Rect {
         return Rect::spanning([x0, y0], [x1, y1]);
     }
     let points = graph.vertices.iter().map(|vertex| vertex.at).filter(|at| is_finite(at));
-    let join = |a: Rect, b: Rect| {
-        let low = [a.left.min(b.left), a.top.min(b.top)];
-        Rect::spanning(low, [a.right.max(b.right), a.bottom.max(b.bottom)])
-    };
-    points.map(|at| Rect::spanning(at, at)).reduce(join).unwrap_or_default()
+    Rect::enclosing(&points.collect::<Vec<_>>()).unwrap_or_default()
 }
 
 /// The distance to the nearest neighbour that a quarter of the vertices exceed. It is what limits

@@ -16,12 +16,19 @@ use crate::scene::{Colour, Graph, Shape, Vertex};
 
 /// Up to this many vertices, an id that does not fit in its disc is written beside it.
 const MOST_LABELS: usize = 60;
+/// Beyond this many vertices their own colours are only confetti, and they wear their groups'.
+const MOST_COLOURS: usize = 100;
 /// The smallest type that can be read inside a disc.
 const SMALLEST_TYPE: f64 = 7.5;
 
 /// Draws `graph`. `earlier` is the graph that is turning into it, and how far that has come.
 pub fn draw(pen: &mut Pen, area: Rect, graph: &Graph, earlier: Option<(&Graph, f64)>) -> Map {
-    let area = legend(pen, graph).draw(pen, area);
+    let shape = bounds(graph);
+    let area = legend(pen, graph).draw_beside(
+        pen,
+        area,
+        area.height() * (shape.width() / shape.height()).clamp(0.5, 9.0),
+    );
     let map = Map::new(graph, area);
     if graph.vertices.is_empty() {
         pen.placeholder("No nodes yet", area);
@@ -75,7 +82,10 @@ fn washes(pen: &mut Pen, map: &Map, graph: &Graph, (earlier, progress): (&Graph,
         }
     }
     for ((ink, new), paths) in channels.0 {
-        pen.lines(paths, 1.3 * reach * if new { progress } else { 1.0 }, ink);
+        pen.lines(paths, (0.9 * map.radius + 2.0) * if new { progress } else { 1.0 }, ink);
+    }
+    if graph.vertices.len() > MOST_COLOURS {
+        return;
     }
     let mut pools: Batches<Ink, Vec<Point>> = Batches::new();
     for (ink, at) in (0..graph.vertices.len()).filter_map(|n| tint(n).zip(map.place(n))) {
@@ -139,8 +149,14 @@ fn edges(pen: &mut Pen, map: &Map, graph: &Graph, area: Rect) {
     }
 }
 
-fn fill(pen: &Pen, vertex: &Vertex) -> Ink {
-    if vertex.faded { pen.theme.paper } else { pen.ink(Colour::Node(vertex.node)) }
+fn fill(pen: &Pen, graph: &Graph, vertex: &Vertex) -> Ink {
+    if vertex.faded {
+        pen.theme.paper
+    } else if graph.vertices.len() <= MOST_COLOURS || pen.lit.contains(&vertex.node) {
+        pen.ink(Colour::Node(vertex.node))
+    } else {
+        vertex.group.map_or(pen.theme.axis, |group| pen.ink(group))
+    }
 }
 
 fn discs(pen: &mut Pen, map: &Map, graph: &Graph) {
@@ -149,7 +165,7 @@ fn discs(pen: &mut Pen, map: &Map, graph: &Graph) {
         placed(map, graph).filter(|(vertex, _)| test(vertex)).map(|(_, at)| at).collect()
     };
     let mut batches: Batches<Ink, Vec<Point>> = Batches::new();
-    placed(map, graph).for_each(|(vertex, at)| batches.of(fill(pen, vertex)).push(at));
+    placed(map, graph).for_each(|(vertex, at)| batches.of(fill(pen, graph, vertex)).push(at));
     if radius >= 4.0 {
         pen.discs(those(&|_| true), radius + 1.0, theme.paper);
     }
@@ -177,7 +193,8 @@ fn ids(pen: &mut Pen, map: &Map, graph: &Graph, area: Rect) {
     let mut taken = Taken::default();
     if font.size >= SMALLEST_TYPE {
         for (vertex, at, id) in named() {
-            let ink = if vertex.faded { pen.theme.quiet } else { fill(pen, vertex).lettering() };
+            let ink =
+                if vertex.faded { pen.theme.quiet } else { fill(pen, graph, vertex).lettering() };
             if taken.claim(Rect::around(at, pen.width(id, font), 0.7 * font.size)) {
                 pen.text(id, at, Anchor::Middle, font, ink);
             }

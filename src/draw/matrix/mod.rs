@@ -101,9 +101,9 @@ enum Key {
 /// The largest place for the cells, centred with their labels. Nodes against nodes get square cells.
 fn arrange(pen: &Pen, area: Rect, matrix: &Matrix, gutter: f64) -> (Rect, Key) {
     let [rows, columns] = shape(matrix);
-    let depth = |side: &Side| if side.title.is_empty() { 0.0 } else { Font::PLAIN.leading() };
-    let left = depth(&matrix.rows) + gutter + CLEARANCE + 1.0;
-    let top = depth(&matrix.columns) + FONT.leading() + 1.0;
+    let depth = |title: &str| if title.is_empty() { 0.0 } else { Font::PLAIN.leading() };
+    let left = depth(&matrix.rows.title) + gutter + 2.0 * CLEARANCE;
+    let top = depth(top_title(matrix)) + FONT.leading() + 1.0;
     let square = rows == columns && matrix.rows.nodes.is_empty() == matrix.columns.nodes.is_empty();
     let fit = |right: f64, bottom: f64| {
         let room = area.inset(left, top, right, bottom);
@@ -120,6 +120,11 @@ fn arrange(pen: &Pen, area: Rect, matrix: &Matrix, gutter: f64) -> (Rect, Key) {
     let (beside, below) = (fit(bar::breadth(matrix), 4.0), fit(6.0, bar::DEPTH));
     let size = |cells: Rect| cells.width() * cells.height();
     if size(below) > 1.15 * size(beside) { (below, Key::Below) } else { (beside, Key::Beside) }
+}
+
+/// The title of the columns, unless that of the rows has said it already.
+fn top_title(matrix: &Matrix) -> &str {
+    if matrix.columns.title == matrix.rows.title { "" } else { &matrix.columns.title }
 }
 
 /// A length of whole pixels: the same number for each cell, unless that wastes much of the room.
@@ -218,17 +223,11 @@ fn label(pen: &mut Pen, grid: &Grid, matrix: &Matrix, gutter: f64, area: Rect) {
     pen.text_within(
         &matrix.rows.title,
         down,
-        [left - gutter - 1.0 - half, y],
+        [left - gutter - CLEARANCE - half, y],
         Anchor::Upright,
         ink,
     );
-    pen.text_within(
-        &matrix.columns.title,
-        across,
-        [x, top - 2.0 * half + 1.0],
-        Anchor::Middle,
-        ink,
-    );
+    pen.text_within(top_title(matrix), across, [x, top - 2.0 * half + 1.0], Anchor::Middle, ink);
 }
 
 /// The cells that the keyboard visits: all of a small matrix, and the diagonal of a large one.

@@ -1,5 +1,7 @@
 //! From a matrix's values to its pixels.
 
+use std::borrow::Cow;
+
 use crate::draw::picture::Bitmap;
 use crate::draw::span::{Extent, Span};
 use crate::draw::theme::{Ink, Theme};
@@ -47,41 +49,55 @@ impl Shading {
     }
 }
 
-/// The matrix in at most `limit` pixels across and down. Where cells must share a pixel, the
-/// largest in magnitude stands for them all.
+/// The matrix in at most `limit` pixels across and down.
 pub fn cells(matrix: &Matrix, shading: &Shading, theme: &Theme, limit: [usize; 2]) -> Bitmap {
     let [rows, columns] = super::shape(matrix);
     let (width, height) = (columns.min(limit[0].max(1)), rows.min(limit[1].max(1)));
-    let mut pooled = Vec::new();
-    if (width, height) != (columns, rows) {
-        pooled.resize(width * height, f32::NAN);
-        let across: Vec<usize> = (0..columns).map(|column| column * width / columns).collect();
-        for (row, cells) in matrix.cells.chunks(columns).take(rows).enumerate() {
-            let kept = &mut pooled[row * height / rows * width..][..width];
-            for (&cell, &x) in cells.iter().zip(&across) {
-                if cell.abs() > kept[x].abs() || kept[x].is_nan() {
-                    kept[x] = cell;
-                }
+    let values = &pooled(&matrix.cells[..rows * columns], columns, [width, height])[..];
+    let (shades, blank) = (shades(&matrix.palette, theme), pixel(theme.paper));
+    let shaded = |level: &mut dyn FnMut(f32) -> usize| {
+        let mut pixels = vec![blank; values.len()];
+        for (pixel, &value) in pixels.iter_mut().zip(values).filter(|(_, it)| it.is_finite()) {
+            *pixel = *shades.get(level(value)).unwrap_or(&blank);
+        }
+        pixels
+    };
+    let pixels = if matches!(matrix.palette, Palette::Classes(_)) {
+        shaded(&mut |value| if value >= 0.0 { value as usize } else { usize::MAX })
+    } else if shading.span.scale == Scale::Linear || shading.span.length() < 2.0 {
+        shaded(&mut |value| shading.level(value.into()))
+    } else {
+        // A logarithm for every cell is slow. Values that agree in sign, exponent and seven more
+        // bits are within 1 % of each other, which no eye sees on a span of decades.
+        let mut levels = vec![u8::MAX; 1 << 16];
+        shaded(&mut |value| {
+            let level = &mut levels[(value.to_bits() >> 16) as usize];
+            if *level == u8::MAX {
+                *level = shading.level(value.into()) as u8;
+            }
+            usize::from(*level)
+        })
+    };
+    Bitmap { width, height, pixels }
+}
+
+/// `cells` reduced to this width and height. Of those that share a place, the largest in magnitude
+/// stands for them all.
+fn pooled(cells: &[f32], columns: usize, [width, height]: [usize; 2]) -> Cow<'_, [f32]> {
+    if cells.len() == width * height {
+        return cells.into();
+    }
+    let (mut pooled, rows) = (vec![f32::NAN; width * height], cells.len() / columns);
+    let across: Vec<usize> = (0..columns).map(|column| column * width / columns).collect();
+    for (row, cells) in cells.chunks(columns).enumerate() {
+        let kept = &mut pooled[row * height / rows * width..][..width];
+        for (&cell, &x) in cells.iter().zip(&across) {
+            if cell.abs() > kept[x].abs() || kept[x].is_nan() {
+                kept[x] = cell;
             }
         }
     }
-    let values = if pooled.is_empty() { &matrix.cells[..rows * columns] } else { &pooled };
-    let (shades, blank) = (shades(&matrix.palette, theme), pixel(theme.paper));
-    let classes = matches!(matrix.palette, Palette::Classes(_));
-    let shade = |value: f32| match value {
-        _ if !value.is_finite() => blank,
-        _ if classes => *shades.get(value as usize).filter(|_| value >= 0.0).unwrap_or(&blank),
-        _ => shades[shading.level(value.into())],
-    };
-    // Runs of one value are the rule, in sparse matrices and in blocks, and a logarithm is slow.
-    let mut last = (f32::NAN, blank);
-    let pixels = values.iter().map(|&value| {
-        if value != last.0 {
-            last = (value, shade(value));
-        }
-        last.1
-    });
-    Bitmap { width, height, pixels: pixels.collect() }
+    pooled.into()
 }
 
 /// The colour bar, rising upwards or to the right.

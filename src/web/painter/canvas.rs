@@ -37,10 +37,11 @@ impl Studio {
         Ok(Self { context: context_of(&canvas)?, canvas, widths: RefCell::default() })
     }
 
-    /// Draws on `canvas`, which has `density` pixels to each of the picture's.
+    /// Draws one `part` of a picture on a canvas that has `density` pixels to each of the picture's.
     pub fn paint(
         &self,
         ops: &[Op],
+        part: Rect,
         canvas: &HtmlCanvasElement,
         density: f64,
     ) -> Result<(), JsValue> {
@@ -48,19 +49,19 @@ impl Studio {
         let backend = CanvasBackend::with_canvas_object(canvas.clone()).ok_or_else(no_context)?;
         let mut plotter =
             Plotter { backend, scale, family: FAMILY, type_scale: 1.0, type_drop: 0.08 };
-        context.set_transform(1.0 / SUBPIXELS, 0.0, 0.0, 1.0 / SUBPIXELS, 0.0, 0.0)?;
-        context.set_image_smoothing_enabled(false);
-        context.set_line_cap("round");
-        context.set_line_join("round");
-        let brush = Brush { context, scale };
-        for op in ops {
-            match op {
-                Op::Image(bitmap, place) => self.enlarge(bitmap, *place, &brush)?,
-                _ if brush.batch(op)? => {}
-                _ => plotter.draw(op).map_err(|error| JsError::new(&error.to_string()))?,
-            }
-        }
-        Ok(())
+        // A clip between two pixels would leave a seam.
+        let near = [part.left, part.top].map(|edge| (edge * density).floor() / density);
+        let far = [part.right, part.bottom].map(|edge| (edge * density).ceil() / density);
+        let (part, brush) = (Rect::spanning(near, far), Brush { context, scale });
+        brush.begin(part)?;
+        let mut ops = ops.iter().filter(|op| op.bounds(self).is_some_and(|it| it.overlaps(part)));
+        let drawn = ops.try_for_each(|op| match op {
+            Op::Image(bitmap, place) => self.enlarge(bitmap, *place, &brush),
+            _ if brush.batch(op)? => Ok(()),
+            _ => plotter.draw(op).map_err(|error| JsError::new(&error.to_string()).into()),
+        });
+        brush.context.restore();
+        drawn
     }
 
     fn enlarge(&self, bitmap: &Bitmap, place: Rect, brush: &Brush) -> Result<(), JsValue> {
@@ -113,6 +114,20 @@ struct Brush {
 }
 
 impl Brush {
+    /// Saves the context's state, and prepares it for drawing within `part`.
+    fn begin(&self, part: Rect) -> Result<(), JsValue> {
+        let (context, [x, y, width, height]) = (&self.context, self.place(part).map(f64::round));
+        context.set_transform(1.0 / SUBPIXELS, 0.0, 0.0, 1.0 / SUBPIXELS, 0.0, 0.0)?;
+        context.save();
+        context.set_image_smoothing_enabled(false);
+        context.set_line_cap("round");
+        context.set_line_join("round");
+        context.begin_path();
+        context.rect(x, y, width, height);
+        context.clip();
+        Ok(())
+    }
+
     /// Draws `op` if it is a large batch, and says whether it was. Each shape is a path of its
     /// own: browsers have quick ways with a lone line or circle, and faint ones then add up.
     fn batch(&self, op: &Op) -> Result<bool, JsValue> {

@@ -73,7 +73,7 @@ impl Painter {
     }
 
     /// Fills a panel's canvas, which has `density` pixels to each of the picture's. Unless the
-    /// canvas is `blank`, nothing is drawn if it already shows the same.
+    /// canvas is `blank`, only what has changed is drawn.
     pub fn paint(
         &mut self,
         id: &str,
@@ -82,11 +82,14 @@ impl Painter {
         blank: bool,
     ) -> Result<(), JsValue> {
         let Some(subject) = self.subject(id) else { return Ok(()) };
-        let picture = draw::picture(subject, self.easel(canvas, density));
-        if blank || self.shown.get(id) != Some(&picture) {
-            self.studio.paint(&picture.ops, canvas, density)?;
-            self.shown.insert(id.into(), picture);
-        }
+        let easel = self.easel(canvas, density);
+        let picture = draw::picture(subject, easel);
+        let part = match self.shown.get(id).filter(|_| !blank) {
+            Some(shown) => draw::damage(&shown.ops, &picture.ops, &self.studio),
+            None => Some(easel.area()),
+        };
+        part.map_or(Ok(()), |part| self.studio.paint(&picture.ops, part, canvas, density))?;
+        self.shown.insert(id.into(), picture);
         Ok(())
     }
 
@@ -102,8 +105,8 @@ impl Painter {
             return Ok(());
         };
         let subject = Subject { title: Some(&panel.title), ..subject };
-        let picture = draw::picture(subject, Easel { lit: &[], ..self.easel(canvas, density) });
-        self.studio.paint(&picture.ops, canvas, density)
+        let easel = Easel { lit: &[], ..self.easel(canvas, density) };
+        self.studio.paint(&draw::picture(subject, easel).ops, easel.area(), canvas, density)
     }
 
     /// What is at a point of a panel's picture, for a tool that makes this `pick`; or `null`.

@@ -132,3 +132,15 @@ fn a_pinned_run_lies_faintly_under_the_live_one_or_else_beside_it() {
     let apart = compared(Chart { y: Axis::new("Skew", "ppm"), ..pinned });
     assert!(texts(&apart).iter().any(|(text, _)| *text == "Pinned"));
 }
+
+#[test]
+fn only_the_part_that_changed_is_drawn_again() {
+    let ending_at = |y| Drawn::new(with_line(vec![[4.0, 0.0], [6.0, y]]));
+    let (old, new) = (ending_at(1e-3), ending_at(-2e-3));
+    let damage = |new: &Drawn| draw::damage(&old.picture.ops, &new.picture.ops, &draw::Generous);
+    assert_eq!(damage(&old), None);
+    let expected = draw::Rect::spanning(place(&old, [4.0, 1e-3]), place(&old, [6.0, -2e-3]));
+    let damage = damage(&new).unwrap();
+    assert_eq!(damage.union(expected), damage);
+    assert_eq!(damage.union(expected.grown(3.0)), expected.grown(3.0));
+}
