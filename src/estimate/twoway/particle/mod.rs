@@ -1,0 +1,144 @@
+//! The paper's two particle filters: section 4.
+
+mod em;
+mod gmkpf;
+mod igmkpf;
+
+use self::gmkpf::Cloud;
+use self::igmkpf::NoiseFit;
+use super::sample::{RESOLUTION, WARM_UP, slide, variance};
+use super::{Component, Error, Estimate, Estimator, Frame, Mixture, Options, Sample};
+use crate::estimate::stats;
+use crate::observation::twoway::Exchange;
+
+/// The Gaussian mixture Kalman particle filter (GMKPF), plain or iterative (IGMKPF).
+///
+/// Both take the offset to be nearly constant, as in (1), so they lag behind a clock with skew.
+/// Both start from the Gaussian MLE of the first eight exchanges, and fit their first noise density
+/// to those. They use no exchange before it has been absorbed.
+#[derive(Clone, Debug)]
+pub struct ParticleFilter {
+    options: Options,
+    iterative: bool,
+    frame: Option<Frame>,
+    window: Vec<Sample>,
+    fit: NoiseFit,
+    /// `None` while a single exchange is all that there is to tell the noise by.
+    running: Option<(Cloud, Mixture)>,
+}
+
+impl ParticleFilter {
+    /// A GMKPF. Its noise density never changes: it is [`Options::noise`] (the paper's "KN"), or
+    /// else the fit to the first exchanges.
+    ///
+    /// # Errors
+    /// If an option is out of its range.
+    pub fn gmkpf(options: &Options) -> Result<Self, Error> {
+        options.check()?;
+        let (window, fit) = Default::default();
+        let options = options.clone();
+        Ok(Self { options, iterative: false, frame: None, window, fit, running: None })
+    }
+
+    /// An IGMKPF, which estimates the noise density again after every exchange (the paper's "EN").
+    /// It ignores [`Options::noise`]: told the density, it would be the GMKPF.
+    ///
+    /// # Errors
+    /// If an option is out of its range.
+    pub fn igmkpf(options: &Options) -> Result<Self, Error> {
+        let options = Options { noise: None, ..options.clone() };
+        Ok(Self { iterative: true, ..Self::gmkpf(&options)? })
+    }
+
+    /// The density of a one-way delay that the next exchange will be weighed with.
+    pub fn noise(&self) -> Option<&Mixture> {
+        self.running.as_ref().map(|(_, noise)| noise)
+    }
+
+    /// The posterior density of the offset.
+    pub fn posterior(&self) -> Option<Mixture> {
+        let ((cloud, _), origin) = (self.running.as_ref()?, self.frame?.offset());
+        let moved = |part: &Component| Component { mean: origin + part.mean, ..*part };
+        Some(Mixture(cloud.posterior.0.iter().map(moved).collect()))
+    }
+
+    /// The latest particles, each as an offset and its weight. The weights sum to one.
+    pub fn particles(&self) -> impl Iterator<Item = (f64, f64)> {
+        let origin = self.frame.map_or(0.0, |frame| frame.offset());
+        let clouds = self.running.iter().map(|(cloud, _)| cloud);
+        let pairs = clouds.flat_map(|cloud| cloud.particles.iter().zip(&cloud.weights));
+        pairs.map(move |(particle, weight)| (origin + particle, *weight))
+    }
+
+    fn remember(&mut self, exchange: &Exchange) -> Sample {
+        let sample = self.frame.get_or_insert_with(|| Frame::at(exchange)).sample(exchange);
+        slide(&mut self.window, sample, self.options.window);
+        sample
+    }
+
+    /// Step 1, and then steps 2 to 4 for each exchange of the warm-up so far.
+    fn restart(&mut self) -> Option<()> {
+        let mle = stats::mean(self.window.iter().map(Sample::offset))?;
+        let origin = self.frame?.offset();
+        let start = self.options.start.map_or(mle, |start| start - origin);
+        let delays = self.window.iter().flat_map(|sample| sample.delays(start));
+        let (noise, delay_variance) = match &self.options.noise {
+            Some(known) => (known.clone(), known.variance()),
+            None if self.window.len() < 2 => return None,
+            None => {
+                let spread = variance(delays.clone())?.max(RESOLUTION * RESOLUTION);
+                let doubt = spread / (self.options.information + 2.0 * self.window.len() as f64);
+                (self.fit.first(delays, doubt, self.options.components), spread)
+            }
+        };
+        let variance = delay_variance / self.options.information;
+        let prior = Component { weight: 1.0, mean: start, variance };
+        let process_variance = delay_variance * self.options.process_noise;
+        self.running = Some((Cloud::new(prior, process_variance, &self.options), noise));
+        (0..self.window.len()).for_each(|index| self.advance(self.window[index]));
+        Some(())
+    }
+
+    /// Steps 2 and 3.
+    fn advance(&mut self, sample: Sample) {
+        let Some((cloud, noise)) = &mut self.running else { return };
+        cloud.advance(&sample, noise);
+        if self.iterative {
+            let (offset, doubt) = (cloud.posterior.mean(), cloud.posterior.variance());
+            self.fit.again(noise, self.window.iter().flat_map(|past| past.delays(offset)), doubt);
+        }
+    }
+}
+
+impl Estimator for ParticleFilter {
+    fn absorb(&mut self, exchange: &Exchange) {
+        self.absorb_all(std::slice::from_ref(exchange));
+    }
+
+    fn absorb_all(&mut self, exchanges: &[Exchange]) {
+        let warming = WARM_UP.saturating_sub(self.window.len()).min(exchanges.len());
+        let (early, later) = exchanges.split_at(warming);
+        for exchange in early {
+            self.remember(exchange);
+        }
+        if warming > 0 {
+            self.restart();
+        }
+        for exchange in later {
+            let sample = self.remember(exchange);
+            self.advance(sample);
+        }
+    }
+
+    fn estimate(&self) -> Option<Estimate> {
+        let origin = self.frame?.offset();
+        let Some((Cloud { posterior, .. }, _)) = &self.running else {
+            let mle = origin + self.window.first()?.offset();
+            return Some(Estimate::new(self.options.start.unwrap_or(mle), None));
+        };
+        Some(Estimate {
+            interval: Some(posterior.interval().map(|end| origin + end)),
+            ..Estimate::new(origin + posterior.mean(), Some(posterior.variance()))
+        })
+    }
+}

@@ -1,0 +1,77 @@
+//! Exchanges as small floating-point numbers.
+
+use crate::observation::Timestamp;
+use crate::observation::twoway::Exchange;
+
+/// The resolution of a stamp in seconds, and so the least spread that delays can be said to have.
+pub(super) const RESOLUTION: f64 = 1e-9;
+
+/// The exchanges from which a filter takes the scale of the delays. Until it has them all, it
+/// starts afresh with each one.
+pub(super) const WARM_UP: usize = 8;
+
+const NANOS_PER_SECOND: i128 = 1_000_000_000;
+
+/// An origin for time and for the offset, subtracted before anything is rounded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    time: Timestamp,
+    whole_seconds: i128,
+}
+
+/// U and V of (2) and the time of their exchange, in seconds within a [`Frame`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sample {
+    pub time: f64,
+    pub up: f64,
+    pub down: f64,
+}
+
+impl Frame {
+    pub fn at(exchange: &Exchange) -> Self {
+        let [up, down] = exchange.nanos();
+        Self { time: exchange.time(), whole_seconds: (up - down) / (2 * NANOS_PER_SECOND) }
+    }
+
+    pub fn sample(&self, exchange: &Exchange) -> Sample {
+        let ([up, down], shift) = (exchange.nanos(), self.whole_seconds * NANOS_PER_SECOND);
+        let time = exchange.time().seconds_since(self.time);
+        Sample { time, up: (up - shift) as f64 / 1e9, down: (down + shift) as f64 / 1e9 }
+    }
+
+    /// What to add to an offset within this frame.
+    pub fn offset(&self) -> f64 {
+        self.whole_seconds as f64
+    }
+}
+
+impl Sample {
+    pub fn offset(&self) -> f64 {
+        (self.up - self.down) / 2.0
+    }
+
+    pub fn round_trip(&self) -> f64 {
+        self.up + self.down
+    }
+
+    /// The two one-way delays, if the offset is this.
+    pub fn delays(&self, offset: f64) -> [f64; 2] {
+        [self.up - offset, self.down + offset]
+    }
+}
+
+/// Adds `item` to a window that keeps the latest `length`.
+pub(super) fn slide<T>(window: &mut Vec<T>, item: T, length: usize) {
+    if window.len() == length {
+        window.remove(0);
+    }
+    window.push(item);
+}
+
+/// The unbiased variance, or `None` of fewer than two values.
+pub(super) fn variance(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    let centre = crate::estimate::stats::mean(values.clone())?;
+    let (squares, count) =
+        values.fold((0.0, 0.0), |(sum, n), value| (sum + (value - centre).powi(2), n + 1.0));
+    (count > 1.0).then(|| squares / (count - 1.0))
+}
