@@ -1,0 +1,80 @@
+//! chrony's `measurements.log`.
+
+use super::MOST;
+use super::collector::{self, Collector};
+use crate::format::counted;
+use crate::trace::{Confidence, Format, Import, ImportError, Kind, Role, Sample, Skip, Table};
+
+pub const FORMAT: Format = Format {
+    id: "chrony",
+    label: "chrony measurements.log",
+    roles: &[
+        Role::new("date", "Date and time", Kind::Time, &[]),
+        Role::new("server", "Server", Kind::Text, &[]),
+        Role::new("offset", "Offset (s)", Kind::Number, &[]),
+        Role::new("delay", "Round trip (s)", Kind::Number, &[]),
+    ],
+    columns: &[
+        "date",
+        "time",
+        "server",
+        "leap",
+        "stratum",
+        "tests 123",
+        "tests 567",
+        "tests ABCD",
+        "local poll",
+        "remote poll",
+        "score",
+        "offset",
+        "delay",
+    ],
+    recognise: Some(recognise),
+    ..Format::TABLE
+};
+
+/// The columns of RFC 5905's tests of a packet, and of chrony's own tests of its delay, counted
+/// from 0. Each holds a digit for each test, and 0 is a failure.
+const PACKET_TESTS: [usize; 2] = [5, 6];
+const DELAY_TESTS: usize = 7;
+
+fn recognise(sample: &Sample) -> Confidence {
+    let is_tests =
+        |cell: &String| cell.len() >= 3 && cell.bytes().all(|digit| b"01".contains(&digit));
+    let is_row = |cells: &[String]| {
+        cells.len() >= FORMAT.columns.len()
+            && ["N", "+", "-", "?"].contains(&cells[3].as_str())
+            && cells[PACKET_TESTS[0]..=DELAY_TESTS].iter().all(is_tests)
+    };
+    if sample.share(is_row) > MOST { Confidence::Sure } else { Confidence::No }
+}
+
+pub fn read(
+    import: &mut Import,
+    table: &Table,
+    collector: &mut Collector,
+) -> Result<(), ImportError> {
+    let (date, server) = (table.require("date")?, table.require("server")?);
+    let (offset, delay) = (table.require("offset")?, table.require("delay")?);
+    let mut distrusted = 0;
+    import.read(table, |row| {
+        if PACKET_TESTS.iter().any(|&tests| row.cell(tests).contains('0')) {
+            return Err(Skip::new("the packet failed one of NTP's tests"));
+        }
+        let time = row.time(date)?.nanos().into();
+        let exchange = collector::rebuilt(time, row.decimal(offset)?.0, row.decimal(delay)?.0 / 2)?;
+        collector.add(row.id(server)?, exchange, row.origin());
+        // Such an exchange is slow, not false, and slow ones are what this lab is about.
+        distrusted += usize::from(row.cell(DELAY_TESTS).contains('0'));
+        Ok(())
+    })?;
+    if distrusted > 0 {
+        import.warn(format!(
+            "{}: {} failed one of chrony's own tests A to D, which mostly mark a long delay. chrony \
+             ignores such rows; here they are used.",
+            table.name,
+            counted(distrusted, "row")
+        ));
+    }
+    Ok(())
+}
