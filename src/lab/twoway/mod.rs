@@ -1,17 +1,41 @@
-//! The `twoway` lab.
+//! The `twoway` lab: the offset between two clocks when delays follow an unknown law.
+//!
+//! The timeline steps through the exchanges of one pair of nodes. What stands apart from it is
+//! background work: a simulation's Monte Carlo [`trials`], and a log's other [`peers`].
 
-use super::{Lab, LabError, Sample, SampleSource};
+mod bank;
+mod downloads;
+mod maths;
+mod narration;
+mod outcome;
+mod panels;
+mod peers;
+mod presets;
+mod run;
+mod scenario;
+mod settings;
+mod survey;
+mod tour;
+mod trials;
+mod words;
+
+use super::{Lab, Sample, SampleSource};
 
 pub const LAB: Lab = Lab {
     name: "twoway",
-    title: "Twoway",
-    question: "",
-    paper: "",
-    settings: &[],
-    presets: &[],
+    title: "Two-way",
+    question: "What is the offset when message delays follow an unknown law?",
+    paper: "Kim, Lee, Serpedin and Qaraqe, A robust clock synchronization algorithm for wireless \
+            sensor networks",
+    settings: settings::SETTINGS,
+    presets: presets::PRESETS,
     verbs: &[],
-    tour: &[],
-    sample: Sample { title: "", source: SampleSource::Simulated { preset: "" }, settings: &[] },
-    simulate: |_| Err(LabError::unusable("This lab has no simulator.")),
-    replay: |_, _| Err(LabError::unusable("This lab replays no logs.")),
+    tour: tour::TOUR,
+    sample: Sample {
+        title: "Twenty minutes between two drifting motes",
+        source: SampleSource::Simulated { preset: "motes" },
+        settings: &[],
+    },
+    simulate: run::simulate,
+    replay: run::replay,
 };

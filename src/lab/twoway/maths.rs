@@ -1,0 +1,148 @@
+//! The equations of the present step, with its numbers put in. Times are in seconds.
+
+use super::bank::Method;
+use super::run::Moment;
+use super::scenario::Scenario;
+use crate::estimate::stats;
+use crate::estimate::twoway::Component;
+use crate::format::{tex_number as number, tex_term as term, tex_text};
+use crate::observation::twoway::Exchange;
+use crate::scene::Equation;
+
+const SECONDS: &str = r"\,\mathrm{s}";
+
+pub fn equations(moment: &Moment) -> Vec<Equation> {
+    let seen = &moment.record.exchanges[..moment.run.arrived];
+    let runs = |method| moment.record.methods.contains(&method);
+    let mut all = vec![observation(seen.last())];
+    all.extend(runs(Method::GaussianMle).then(|| gaussian_mle(seen)));
+    all.extend(runs(Method::ExponentialMle).then(|| exponential_mle(seen)));
+    all.extend(particle_filter(moment).into_iter().flatten());
+    all.extend(runs(Method::Adaptive).then(|| adaptive(moment)));
+    if let Some(simulation) = moment.record.simulation() {
+        all.extend(bounds(&simulation.scenario, moment.run.step));
+    }
+    all
+}
+
+fn equation(number: &str, meaning: &str, symbols: &str, worked: Option<String>) -> Equation {
+    let (number, meaning, symbols) = (number.into(), meaning.into(), symbols.into());
+    Equation { number, meaning, symbols, worked: worked.unwrap_or_default() }
+}
+
+fn observation(latest: Option<&Exchange>) -> Equation {
+    equation(
+        "(2)",
+        "An exchange gives two differences. The offset x adds to one and subtracts from the other.",
+        r"U = T_2 - T_1 = d + x + L, \quad V = T_4 - T_3 = d - x + M",
+        latest.map(|exchange| {
+            let [up, down, half] = [exchange.up(), exchange.down(), exchange.offset()].map(number);
+            format!(r"U = {up}{SECONDS}, \quad V = {down}{SECONDS}, \quad \tfrac{{U - V}}{{2}} = {half}{SECONDS}")
+        }),
+    )
+}
+
+fn half_difference(up: Option<f64>, down: Option<f64>) -> Option<String> {
+    let (up, down) = (up?, down?);
+    let (half, up, down) = (number((up - down) / 2.0), number(up), term(down));
+    Some(format!(r"\hat x = \frac{{{up} - {down}}}{{2}} = {half}{SECONDS}"))
+}
+
+fn gaussian_mle(seen: &[Exchange]) -> Equation {
+    let mean = |part: fn(&Exchange) -> f64| stats::mean(seen.iter().map(part));
+    equation(
+        "",
+        "The Gaussian MLE compares the means.",
+        r"\hat x = \frac{\bar U - \bar V}{2}",
+        half_difference(mean(Exchange::up), mean(Exchange::down)),
+    )
+}
+
+fn exponential_mle(seen: &[Exchange]) -> Equation {
+    let least = |part: fn(&Exchange) -> f64| seen.iter().map(part).reduce(f64::min);
+    equation(
+        "",
+        "The exponential MLE compares the quickest messages.",
+        r"\hat x = \frac{\min U - \min V}{2}",
+        half_difference(least(Exchange::up), least(Exchange::down)),
+    )
+}
+
+fn particle_filter(moment: &Moment) -> Option<[Equation; 3]> {
+    let (method, filter) = moment.run.bank.filters().last()?;
+    let ratio = number(moment.record.options.process_noise);
+    let gaussian = |part: &Component| {
+        let [weight, mean, variance] = [part.weight, part.mean, part.variance].map(number);
+        format!(r"{weight}\,\mathcal N({mean},\ {variance})")
+    };
+    let rows = |parts: &[Component]| {
+        let rows = parts.iter().map(gaussian).collect::<Vec<_>>().join(r" \\ &+ ");
+        format!(r"\begin{{aligned}} p(n) &= {rows} \end{{aligned}}")
+    };
+    let moments = filter.posterior().map(|posterior| {
+        let [mean, variance] = [posterior.mean(), posterior.variance()].map(number);
+        format!(r"\bar x = {mean}{SECONDS}, \quad \bar P = {variance}{SECONDS}^2")
+    });
+    Some([
+        equation(
+            "(1)",
+            "The filters let the offset take a small random step between exchanges.",
+            r"x_k = x_{k-1} + v_{k-1}, \quad \operatorname{var} v = \sigma_v^2",
+            Some(format!(r"\sigma_v^2 = {ratio}\,\sigma_n^2")),
+        ),
+        equation(
+            "",
+            &format!("Step 3: {} describes a one-way delay by a few Gaussians.", method.label()),
+            r"p(n) = \sum_j \gamma_j\, \mathcal N(n;\ \mu_j, R_j)",
+            filter.noise().map(|noise| rows(noise.components())),
+        ),
+        equation(
+            "",
+            "Step 5: its estimate is the weighted mean of the particles χ.",
+            r"\bar x = \sum_l w_l \chi_l, \quad \bar P = \sum_l w_l (\chi_l - \bar x)^2",
+            moments,
+        ),
+    ])
+}
+
+fn adaptive(moment: &Moment) -> Equation {
+    let share = |(family, share): &(&str, f64)| format!("P({}) = {share:.2}", tex_text(family));
+    equation(
+        "",
+        "Adaptive averages the estimates of many delay laws, each weighted by how well it fits.",
+        r"\hat x = \sum_{\text{law}} P(\text{law} \mid z)\ \mathrm E[x \mid z, \text{law}]",
+        moment.analysis.as_ref().map(|analysis| {
+            analysis.families.iter().take(2).map(share).collect::<Vec<_>>().join(r", \quad ")
+        }),
+    )
+}
+
+fn bounds(scenario: &Scenario, step: usize) -> [Equation; 2] {
+    let variance = scenario.delay_variance;
+    let after = |count: usize| Some(scenario.bounds[count.checked_sub(1)?]);
+    let crlb = after(step).map(|now| {
+        let [variance, bound] = [variance, now.crlb].map(number);
+        format!(r"\frac{{{variance}}}{{2 \cdot {step}}} = {bound}{SECONDS}^2")
+    });
+    let pcrb = after(step).map(|now| {
+        let before = after(step - 1).map_or(variance / scenario.options.information, |it| it.pcrb);
+        let process = scenario.options.process_noise * variance;
+        let [process, before, variance, information] =
+            [process, before, variance, 1.0 / now.pcrb].map(number);
+        format!(r"J_{{{step}}} = \frac{{1}}{{{process} + {before}}} + \frac{{2}}{{{variance}}} = {information}")
+    });
+    [
+        equation(
+            "",
+            "The CRLB: with Gaussian delays and no prior, no unbiased estimator does better.",
+            r"\mathrm{MSE} \ge \frac{\sigma_n^2}{2N}",
+            crlb,
+        ),
+        equation(
+            "(12)",
+            "The posterior bound is 1/J. Information starts from the prior's J₀, and each exchange adds to it.",
+            r"J_{k+1} = \frac{1}{\sigma_v^2 + 1/J_k} + \frac{2}{\sigma_n^2}",
+            pcrb,
+        ),
+    ]
+}

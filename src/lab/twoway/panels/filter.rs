@@ -1,0 +1,163 @@
+//! Inside a particle filter: its posterior and its noise density.
+
+use super::{axes, overview};
+use crate::estimate::twoway::{Mixture, ParticleFilter};
+use crate::lab::twoway::run::Moment;
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel};
+
+const CURVE_POINTS: u32 = 160;
+const BINS: usize = 28;
+const MAX_PARTICLES: usize = 500;
+
+/// Its multiples, less their whole parts, spread evenly over 0 to 1.
+const GOLDEN: f64 = 0.618_033_988_749_895;
+
+pub fn posterior(moment: &Moment) -> Panel {
+    let filters: Vec<_> =
+        moment.run.bank.filters().map(|(method, it)| (method, it, it.posterior())).collect();
+    let shown = filters.last().and_then(|(_, _, posterior)| posterior.as_ref());
+    let range = zoom(moment, shown);
+    let (x, base) = axes::offsets("Offset", range);
+    let mut chart = Chart::new(x, Axis::new("Relative density", "").range(0.0, 1.08));
+    chart.placeholder = waiting(moment);
+
+    for (rank, (method, filter, posterior)) in filters.iter().enumerate().rev() {
+        let height = posterior.as_ref().map(relative_density);
+        if rank + 1 == filters.len() {
+            let cloud = height.as_ref().map(|height| cloud(filter, height, base));
+            chart.add(
+                Layer::dots(cloud.unwrap_or_default(), method.colour()).size(1.1).opacity(0.5),
+            );
+        }
+        let line = posterior.as_ref().zip(height).map(|(posterior, height)| {
+            // Sampled over the posterior alone, so that a narrow one keeps its shape.
+            let (mean, reach) = (posterior.mean(), 6.0 * posterior.variance().sqrt());
+            let within = [range[0].max(mean - reach), range[1].min(mean + reach)];
+            grid(within).map(|x| [x - base, height(x)]).collect()
+        });
+        chart.add(Layer::line(line.unwrap_or_default(), method.colour()).name(method.label()));
+    }
+    let truth = moment.truth().filter(|_| shown.is_some()).map_or(f64::NAN, |truth| truth - base);
+    chart.add(Layer::new(Mark::Vertical(truth), Colour::Ink).dashed());
+
+    Panel::new("posterior", "Particles and posterior", 4, chart).caption(
+        "Each curve is a filter's belief about the offset, scaled to a peak of one. Dots are the \
+         latest particles, each at its offset and spread under the curve to a height that grows \
+         with its weight. A dashed line is the truth.",
+    )
+}
+
+fn relative_density(posterior: &Mixture) -> impl Fn(f64) -> f64 {
+    let means = posterior.components().iter().map(|part| part.mean).chain([posterior.mean()]);
+    let peak = means.map(|mean| posterior.density(mean)).fold(0.0, f64::max);
+    move |x| posterior.density(x) / peak
+}
+
+fn cloud(filter: &ParticleFilter, height: impl Fn(f64) -> f64, base: f64) -> Vec<[f64; 2]> {
+    let count = filter.particles().count();
+    let place = |(index, (offset, weight)): (usize, (f64, f64))| {
+        let lift = (index as f64 * GOLDEN).fract() * (weight * count as f64).min(1.0);
+        [offset - base, lift * height(offset)]
+    };
+    filter
+        .particles()
+        .step_by(count.div_ceil(MAX_PARTICLES).max(1))
+        .enumerate()
+        .map(place)
+        .collect()
+}
+
+/// A range that holds the posterior and changes rarely: it only ever doubles or halves.
+fn zoom(moment: &Moment, posterior: Option<&Mixture>) -> [f64; 2] {
+    let (mean, sd) = posterior.map_or((0.0, 0.0), |it| (it.mean(), it.variance().sqrt()));
+    let rung = |least: f64, needed: f64| least * (needed / least).log2().ceil().max(0.0).exp2();
+    let (centre, half) = match moment.record.simulation().zip(moment.truth()) {
+        Some((it, truth)) => {
+            let needed = posterior.map_or(0.0, |_| (mean - truth).abs() + sd);
+            (truth, rung(7.0 * it.scenario.last_bounds().pcrb.sqrt(), needed))
+        }
+        None => {
+            let half = rung(1e-9, 6.0 * sd);
+            ((2.0 * mean / half).round() * half / 2.0, half)
+        }
+    };
+    axes::padded([centre - half, centre + half], 0.0)
+}
+
+pub fn noise(moment: &Moment) -> Panel {
+    let filter = moment.run.bank.filters().last();
+    let method = filter.map_or(moment.record.lead(), |(method, _)| method);
+    let offset = moment.estimate(method).map_or(0.0, |estimate| estimate.offset);
+    let recent = moment.points().iter().rev().take(moment.record.options.window);
+    let delays: Vec<f64> = recent
+        .flat_map(|point| {
+            [1.0, -1.0].map(|way| point.round_trip / 2.0 + way * (point.offset - offset))
+        })
+        .collect();
+
+    let range = delay_range(moment, &delays);
+    let bin = (range[1] - range[0]) / BINS as f64;
+    let x = Axis::new("One-way delay", "s").range(range[0], range[1]);
+    let mut chart = Chart::new(x, Axis::new("Share", "%").starting_at(0.0));
+    chart.placeholder = "No exchange yet".into();
+    chart.add(
+        Layer::new(Mark::Rects(histogram(&delays, range[0], bin)), Colour::Muted).opacity(0.55),
+    );
+
+    let curve =
+        |density: &dyn Fn(f64) -> f64| grid(range).map(|x| [x, 100.0 * bin * density(x)]).collect();
+    if let Some((method, filter)) = filter {
+        let whole = filter.noise().map(|noise| curve(&|x| noise.density(x)));
+        chart.add(
+            Layer::line(whole.unwrap_or_default(), method.colour()).name(method.label()).size(2.0),
+        );
+        let parts = filter.noise().map_or(&[][..], Mixture::components).iter();
+        let parts =
+            parts.flat_map(|part| [curve(&|x| part.density(x)), vec![[f64::NAN; 2]]].concat());
+        chart.add(Layer::line(parts.collect(), method.colour()).dotted().size(1.0));
+    }
+    let world = moment.record.simulation().map(|it| &it.scenario.world);
+    if let Some(world) = world.filter(|world| world.law.density(0.0).is_some()) {
+        let standard = |x: f64| world.law.density((x - world.path_delay) / world.scale);
+        let law = curve(&|x| standard(x).unwrap_or(0.0) / world.scale);
+        chart.add(Layer::line(law, Colour::Ink).name("True law").dashed().size(1.2));
+    }
+    Panel::new("noise", "Delays and their law", 4, chart).caption(
+        "Bars are the recent delays, if the filter's offset is right. The curve is the noise \
+         density that it weighs messages with, and the dotted curves are that mixture's Gaussians.",
+    )
+}
+
+/// The whole record's range, unless the offset moves: a filter that lags sees other delays.
+fn delay_range(moment: &Moment, recent: &[f64]) -> [f64; 2] {
+    if moment.record.survey.moves() && !recent.is_empty() {
+        return axes::padded(axes::bulk(recent.iter().copied(), 0.03), 0.15);
+    }
+    let all = overview(moment).flat_map(|(_, point)| {
+        [1.0, -1.0].map(|way| point.round_trip / 2.0 + way * point.residual)
+    });
+    axes::padded(axes::bulk(all, 0.015), 0.15)
+}
+
+fn histogram(delays: &[f64], start: f64, bin: f64) -> Vec<[f64; 4]> {
+    let mut shares = [0.0; BINS];
+    for index in delays.iter().map(|delay| (delay - start) / bin).filter(|&index| index >= 0.0) {
+        if let Some(share) = shares.get_mut(index as usize) {
+            *share += 100.0 / delays.len() as f64;
+        }
+    }
+    let edge = |index: usize| start + index as f64 * bin;
+    let bar = |(index, share): (usize, f64)| [edge(index), 0.0, edge(index + 1), share];
+    shares.into_iter().enumerate().filter(|_| !delays.is_empty()).map(bar).collect()
+}
+
+fn grid([low, high]: [f64; 2]) -> impl Iterator<Item = f64> {
+    (0..=CURVE_POINTS).map(move |n| low + (high - low) * f64::from(n) / f64::from(CURVE_POINTS))
+}
+
+fn waiting(moment: &Moment) -> String {
+    match moment.run.bank.filters().next() {
+        Some(_) => "Needs two exchanges".into(),
+        None => "Turn on GMKPF or IGMKPF".into(),
+    }
+}

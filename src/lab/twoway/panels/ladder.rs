@@ -1,0 +1,91 @@
+//! The message ladder: the latest exchange, over the ghosts of those before it.
+
+use super::{axes, overview};
+use crate::format::seconds;
+use crate::lab::twoway::run::Moment;
+use crate::observation::twoway::Exchange;
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel, Shape};
+
+/// The earlier exchanges that are drawn faintly.
+const GHOSTS: usize = 8;
+
+/// The heights of the two nodes' lines.
+const INITIATOR: f64 = 0.0;
+const RESPONDER: f64 = 1.0;
+
+pub fn panel(moment: &Moment) -> Panel {
+    let longest = axes::bulk(overview(moment).map(|(index, _)| times(moment, index)[3]), 0.02)[1];
+    let [start, end] = axes::padded([0.0, longest.max(0.0)], 0.1);
+    let nodes = Axis::categories("", vec!["A".into(), "B".into()]).range(-0.3, 1.3);
+    let mut chart = Chart::new(Axis::new("Time since T1", "s").range(start, end), nodes);
+    for height in [INITIATOR, RESPONDER] {
+        chart.add(Layer::new(Mark::Horizontal(height), Colour::Ink));
+    }
+
+    let lost = moment.run.is_lost(moment.run.step);
+    let latest = moment.latest().filter(|_| !lost);
+    let before = latest.unwrap_or(moment.run.arrived);
+    let ghosts = (before.saturating_sub(GHOSTS)..before).flat_map(|at| flights(times(moment, at)));
+    chart.add(Layer::new(Mark::Segments(ghosts.collect()), Colour::Muted).opacity(0.45));
+
+    let now = latest.map(|index| (times(moment, index), moment.record.exchanges[index]));
+    let arrows = now.iter().flat_map(|(times, _)| flights(*times)).collect();
+    let tips = now.iter().flat_map(|(times, exchange)| tips(times, exchange)).collect();
+    chart.add(Layer::new(Mark::Arrows(arrows), Colour::Accent).size(2.0).tips(tips));
+    let stamps = [
+        (INITIATOR, 0.0, -10.0),
+        (RESPONDER, -7.0, 10.0),
+        (RESPONDER, 7.0, 10.0),
+        (INITIATOR, 0.0, -10.0),
+    ];
+    for (stamp, (height, right, up)) in stamps.into_iter().enumerate() {
+        let label =
+            |(times, _): &([f64; 4], _)| ([times[stamp], height], format!("T{}", stamp + 1));
+        let texts = now.iter().map(label).collect();
+        chart.add(Layer::new(Mark::Labels { texts, nudge: [right * 1.3, up] }, Colour::Ink));
+    }
+
+    let halfway = lost.then_some([longest / 5.0, INITIATOR.midpoint(RESPONDER)]);
+    let stub = halfway.iter().map(|&[x, y]| [0.0, INITIATOR, x, y]).collect();
+    chart.add(Layer::new(Mark::Segments(stub), Colour::Bad).dashed());
+    chart.add(
+        Layer::new(Mark::Points(halfway.into_iter().collect(), Shape::Cross), Colour::Bad)
+            .size(5.0),
+    );
+
+    let offset = if moment.record.simulation().is_some() { "true" } else { "estimated" };
+    Panel::new("ladder", "Messages", 4, chart).caption(format!(
+        "The initiator A sends at T1 and hears back at T4; the responder B stamps T2 and T3, drawn \
+         here with the {offset} offset taken out. Earlier exchanges are grey, and a cross is a lost \
+         message."
+    ))
+}
+
+/// T1 to T4 from T1, all on the initiator's clock.
+fn times(moment: &Moment, index: usize) -> [f64; 4] {
+    let point = &moment.record.survey.points[index];
+    let error =
+        moment.record.simulation().map_or(point.residual, |it| point.offset - it.truths[index]);
+    let [t1, t2, t3, t4] = moment.record.exchanges[index].stamps();
+    let received = point.round_trip / 2.0 + error;
+    [0.0, received, received + t3.seconds_since(t2), t4.seconds_since(t1)]
+}
+
+fn flights([t1, t2, t3, t4]: [f64; 4]) -> [[f64; 4]; 2] {
+    [[t1, INITIATOR, t2, RESPONDER], [t3, RESPONDER, t4, INITIATOR]]
+}
+
+fn tips([t1, t2, t3, t4]: &[f64; 4], exchange: &Exchange) -> [String; 2] {
+    [
+        format!(
+            "Request: {} on its way\nU = T2 − T1 = {}",
+            seconds(t2 - t1),
+            seconds(exchange.up())
+        ),
+        format!(
+            "Reply: {} on its way\nV = T4 − T3 = {}",
+            seconds(t4 - t3),
+            seconds(exchange.down())
+        ),
+    ]
+}

@@ -1,0 +1,101 @@
+//! A long record over time: skew, round trips and the Allan deviation.
+
+use super::{axes, dot_size, overview, thinned};
+use crate::estimate::stats;
+use crate::estimate::twoway::Z_95;
+use crate::lab::twoway::bank::Method;
+use crate::lab::twoway::run::{Footprint, Moment};
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel};
+
+/// Percentiles of the round trip are taken over about this many stretches of the record, each of
+/// at least `MIN_STRETCH` exchanges.
+const STRETCHES: usize = 60;
+const MIN_STRETCH: usize = 20;
+
+/// The most round trips of one stretch that its percentiles are taken from.
+const MAX_PER_STRETCH: usize = 400;
+
+pub fn skew(moment: &Moment) -> Panel {
+    let (places, trail) = (&moment.record.places, axes::trail(moment));
+    let band = axes::along(&trail, |&Footprint { exchange, recent_skew: [skew, sd], .. }| {
+        [places[exchange], (skew - Z_95 * sd) * 1e6, (skew + Z_95 * sd) * 1e6]
+    });
+    let recent = axes::along(&trail, |it| [places[it.exchange], it.recent_skew[0] * 1e6]);
+    let kalman = axes::along(&trail, |it| [places[it.exchange], it.kalman_skew * 1e6]);
+
+    // The first estimates are wild, and would flatten all the others.
+    let has_recent = moment.record.methods.contains(&Method::Adaptive);
+    let shown = if has_recent { &recent } else { &kalman };
+    let [low, high] = axes::padded(axes::bulk(shown.iter().map(|point| point[1]), 0.07), 0.7);
+    let y = Axis::new("Skew", "ppm");
+    let y = if high - low > 1e-8 { y.range(low, high) } else { y };
+    let mut chart = Chart::new(axes::places(moment), y);
+    chart.placeholder = "Needs three exchanges, and Kalman or Adaptive".into();
+    chart.add(Layer::new(Mark::Band(band), Method::Adaptive.colour()));
+    for (method, line) in [(Method::Kalman, kalman), (Method::Adaptive, recent)] {
+        if moment.record.methods.contains(&method) {
+            chart.add(Layer::line(line, method.colour()).name(method.label()));
+        }
+    }
+    Panel::new("skew", "Skew over time", 4, chart).caption(
+        "How fast the offset grows: by Adaptive over its latest window, with a 95 % band, and by \
+         Kalman over everything so far. Positive means that the responder's clock runs fast.",
+    )
+}
+
+pub fn allan(moment: &Moment) -> Panel {
+    let curve = &moment.record.survey.allan;
+    let mut chart =
+        Chart::new(Axis::new("Averaging time τ", "s").log(), Axis::new("σ(τ)", "").log());
+    chart.placeholder = "Too few evenly spaced exchanges".into();
+    let white = curve
+        .first()
+        .zip(curve.last())
+        .map(|(&[tau, sigma], &[longest, _])| vec![[tau, sigma], [longest, sigma * tau / longest]]);
+    chart.add(Layer::line(white.unwrap_or_default(), Colour::Muted).name("1/τ").dashed());
+    chart.add(Layer::line(curve.clone(), Colour::Ink).name("Measured"));
+    chart.add(Layer::dots(curve.clone(), Colour::Ink));
+    Panel::new("allan", "Allan deviation", 4, chart).caption(
+        "The overlapping Allan deviation of the whole log's offsets, never taken across a gap or a \
+         clock step. While it falls as 1/τ, delay noise dominates and averaging helps; where it \
+         levels off, the clocks themselves wander.",
+    )
+}
+
+pub fn round_trips(moment: &Moment) -> Panel {
+    let trips = axes::bulk(overview(moment).map(|(_, point)| point.round_trip), 0.01);
+    let [low, high] = axes::padded(trips, 0.1);
+    let mut chart = Chart::new(axes::places(moment), Axis::new("Round trip", "s").range(low, high));
+    chart.placeholder = "No exchange yet".into();
+    let dots = thinned(moment).map(|(_, point)| [point.time, point.round_trip]).collect();
+    chart.add(Layer::dots(dots, Colour::Muted).size(dot_size(moment)).opacity(0.7));
+
+    let rows = percentiles(moment);
+    let band = rows.iter().map(|&[time, low, _, high]| [time, low, high]).collect();
+    chart.add(Layer::new(Mark::Band(band), Colour::Series(9)).name("5 to 95 %").opacity(0.25));
+    let median = rows.iter().map(|&[time, _, median, _]| [time, median]).collect();
+    chart.add(Layer::line(median, Colour::Series(9)).name("Median"));
+    Panel::new("delays", "Round trips over time", 8, chart).caption(
+        "U + V for each exchange, with percentiles over short stretches. A rising top is \
+         congestion; a floor that moves is a change of route.",
+    )
+}
+
+/// The time, and the 5th, 50th and 95th percentile, of each stretch so far; NaN at a break.
+fn percentiles(moment: &Moment) -> Vec<[f64; 4]> {
+    let length = (moment.record.exchanges.len() / STRETCHES).max(MIN_STRETCH);
+    let ends = axes::breaks(moment.record).into_iter().filter(|&at| at < moment.run.arrived);
+    let (mut rows, mut start) = (Vec::new(), 0);
+    for end in ends.chain([moment.run.arrived]) {
+        for stretch in moment.points()[start..end].chunks(length) {
+            let some = stretch.iter().step_by(length.div_ceil(MAX_PER_STRETCH));
+            let mut trips: Vec<f64> = some.filter(|it| !it.wrong).map(|it| it.round_trip).collect();
+            let [low, median, high] = [0.05, 0.5, 0.95]
+                .map(|share| stats::quantile(&mut trips, share).unwrap_or(f64::NAN));
+            rows.push([stretch[stretch.len() / 2].time, low, median, high]);
+        }
+        rows.push([f64::NAN; 4]);
+        start = end;
+    }
+    rows
+}

@@ -1,0 +1,56 @@
+//! Offset against round trip: the wedge.
+
+use super::{axes, dot_size, overview, thinned};
+use crate::lab::twoway::run::Moment;
+use crate::lab::twoway::survey::Point;
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel};
+
+pub fn panel(moment: &Moment) -> Panel {
+    // Drift and steps would smear the wedge, so they are taken out where there are any.
+    let moves = moment.record.survey.moves();
+    let height = |point: &Point| if moves { point.residual } else { point.offset };
+    let truth = moment.truth().filter(|_| !moves);
+
+    let tail = if moment.record.exchanges.len() > 50 { 0.015 } else { 0.0 };
+    let trips = axes::bulk(overview(moment).map(|(_, point)| point.round_trip), tail);
+    let [left, right] = axes::padded(trips, 0.08);
+    let [low, high] = axes::bulk(overview(moment).map(|(_, point)| height(point)), tail);
+    let heights = truth.map_or([low, high], |truth| [low.min(truth), high.max(truth)]);
+    let label = if moves { "Offset − trend" } else { "Offset" };
+    let (y, base) = axes::offsets(label, axes::padded(heights, 0.2));
+    let mut chart = Chart::new(Axis::new("Round trip", "s").range(left, right), y);
+    chart.placeholder = "No exchange yet".into();
+
+    let wedge = apex(moment, moves).map(|[trip, offset]| {
+        let (centre, reach) = (offset - base, (right - trip) / 2.0);
+        vec![[trip, centre, centre], [right, centre - reach, centre + reach]]
+    });
+    chart.add(Layer::new(Mark::Band(wedge.unwrap_or_default()), Colour::Muted));
+    let level = truth.map_or(f64::NAN, |truth| truth - base);
+    chart.add(Layer::new(Mark::Horizontal(level), Colour::Ink).dashed());
+
+    let place = |point: &Point| [point.round_trip, height(point) - base];
+    let dots = thinned(moment).map(|(_, point)| place(point)).collect();
+    chart.add(Layer::dots(dots, Colour::Ink).size(dot_size(moment)).opacity(0.55));
+    let latest = moment.points().last().map(place).into_iter().collect();
+    chart.add(Layer::dots(latest, Colour::Accent).size(4.0));
+
+    Panel::new("wedge", "Offset against delay", 4, chart).caption(
+        "Each dot is one exchange's (U − V)/2. A delay moves it by half of what it adds to the \
+         round trip, so delays that have a floor fill the shaded wedge, whose tip is the offset. \
+         A dashed line is the truth.",
+    )
+}
+
+/// Where the quickest request and the quickest reply so far would put an exchange.
+fn apex(moment: &Moment, moves: bool) -> Option<[f64; 2]> {
+    let least = |way: f64| {
+        let sound = thinned(moment).filter(|(_, point)| !point.wrong);
+        let delays = sound.map(|(_, point)| {
+            point.round_trip / 2.0 + way * if moves { point.residual } else { point.offset }
+        });
+        delays.reduce(f64::min)
+    };
+    let (up, down) = (least(1.0)?, least(-1.0)?);
+    Some([up + down, (up - down) / 2.0])
+}

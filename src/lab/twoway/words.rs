@@ -1,0 +1,69 @@
+//! This lab's quantities as text.
+
+use crate::estimate::twoway::Estimate;
+use crate::format::{self, UNKNOWN};
+
+/// An offset with the digits that a difference of `detail` needs: at least three, and none finer
+/// than a nanosecond.
+pub fn offset(seconds: f64, detail: f64) -> String {
+    let (unit, length) = if seconds.abs() < 1.0 { format::time_unit(seconds) } else { ("s", 1.0) };
+    let decimals = |size: f64, digits: f64| digits - 1.0 - (size / length).log10().floor();
+    let wanted = decimals(detail, 2.0).min(decimals(1e-9, 1.0)).max(decimals(seconds.abs(), 3.0));
+    let decimals = if seconds == 0.0 { 0.0 } else { wanted.clamp(0.0, 9.0) };
+    format!("{}\u{a0}{unit}", format::fixed(seconds / length, decimals as usize))
+}
+
+/// Half the width of an estimate's 95 % interval.
+pub fn margin(estimate: &Estimate) -> Option<f64> {
+    estimate.interval.map(|[low, high]| (high - low) / 2.0)
+}
+
+/// "2.03 s ± 280 ms", the margin being that of the 95 % interval.
+pub fn belief(estimate: &Estimate) -> String {
+    match margin(estimate) {
+        Some(margin) => {
+            format!("{} ± {}", offset(estimate.offset, margin), format::seconds(margin))
+        }
+        None => offset(estimate.offset, f64::INFINITY),
+    }
+}
+
+/// "−10.43 ppm".
+pub fn skew(skew: Option<f64>) -> String {
+    skew.map_or(UNKNOWN.into(), |skew| format!("{}\u{a0}ppm", format::significant(skew * 1e6, 4)))
+}
+
+/// "0.0200 s²", in the square of the unit that suits its root.
+pub fn squared(value: Option<f64>, typical_error: f64) -> String {
+    let (unit, length) = squared_unit(typical_error);
+    format::quantity(value.map_or(f64::NAN, |value| value / length), &unit)
+}
+
+/// The unit for squares of errors of this size, and its size in s².
+pub fn squared_unit(typical_error: f64) -> (String, f64) {
+    let (unit, length) = format::time_unit((10.0 * typical_error).min(1.0));
+    (format!("{unit}²"), length * length)
+}
+
+/// "95 %".
+pub fn percent(share: Option<f64>) -> String {
+    share.map_or(UNKNOWN.into(), |share| format!("{}\u{a0}%", format::fixed(100.0 * share, 0)))
+}
+
+/// A ratio to three digits.
+pub fn ratio(ratio: Option<f64>) -> String {
+    format::significant(ratio.unwrap_or(f64::NAN), 3)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_offset_shows_the_digits_that_its_margin_needs() {
+        assert_eq!(offset(2.062_913_4, 12e-6), "2.062913\u{a0}s");
+        assert_eq!(offset(-0.001_234, 0.5), "−1.23\u{a0}ms");
+        assert_eq!(offset(4000.0, f64::INFINITY), "4,000\u{a0}s");
+        assert_eq!(offset(0.0, 0.0), "0\u{a0}s");
+    }
+}
