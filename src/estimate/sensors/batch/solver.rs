@@ -1,0 +1,293 @@
+//! The iteration that fits the sensors of one signal.
+
+use super::SensorFit;
+use super::sums::{self, BLOCKS, Model, Sums};
+use crate::estimate::sensors::calibration::mean_and_sd;
+use crate::estimate::sensors::groups::Roles;
+use crate::estimate::sensors::{Calibration, noise, rough, spread_out};
+use crate::estimate::stats::{mean, median};
+use crate::observation::sensors::Readings;
+
+/// Sensors that all overlap converge in a few rounds; a chain of short overlaps needs more.
+const MAX_ROUNDS: usize = 40;
+
+/// Scales and noise are estimated in this many rounds and then kept, so that the rest converges.
+const TUNING_ROUNDS: usize = 4;
+
+/// The rounds stop when no line moves by more than this share of the signal's deviation.
+const SETTLED: f64 = 1e-7;
+
+/// A residual keeps full weight up to this many scales, and has none from twice as many.
+const FULL_WEIGHT: f64 = 4.0;
+
+/// A residual's scale is widened by this share of the signal's deviation and of its distance from
+/// the mean. Otherwise a long quiet stretch would make outliers of the few readings that show gain.
+const LEEWAY: f64 = 0.01;
+
+/// A sensor must be compared at this many samples to be given a line.
+const MIN_SAMPLES: usize = 3;
+
+pub(super) struct Solver<'a> {
+    readings: &'a Readings,
+    roles: &'a Roles,
+    offsets_only: bool,
+    members: Vec<Member>,
+    /// The signal at each sample; NaN where there is nothing to compare with.
+    signal: Vec<f64>,
+    /// Its mean and standard deviation.
+    centre: f64,
+    deviation: f64,
+}
+
+struct Member {
+    sensor: usize,
+    /// Whether its readings go into the signal.
+    defines: bool,
+    line: Option<Calibration>,
+    /// The mean and the standard deviation of its readings.
+    centre: f64,
+    deviation: f64,
+    /// The scale of its residuals, and the variance of its white noise.
+    scale: f64,
+    noise: f64,
+    /// The number of samples at which it can be compared.
+    samples: usize,
+    tally: Tally,
+}
+
+/// What one pass over the samples found for one sensor.
+#[derive(Default)]
+struct Tally {
+    blocks: [Sums; BLOCKS],
+    samples: usize,
+    outliers: usize,
+    weight: f64,
+    squares: f64,
+}
+
+impl<'a> Solver<'a> {
+    /// Starts from rough lines to the median of the sensors.
+    pub fn start(
+        readings: &'a Readings,
+        roles: &'a Roles,
+        signal: usize,
+        offsets_only: bool,
+    ) -> Self {
+        let member = |sensor: usize| {
+            let values: Vec<f64> = readings.series(sensor).map(|(_, raw)| raw).collect();
+            let (centre, deviation) = mean_and_sd(&values);
+            let defines = match roles.references.as_slice() {
+                [] => roles.leads[sensor],
+                references => references.contains(&sensor),
+            };
+            let line = (offsets_only || deviation > 0.0).then_some(Calibration::IDENTITY);
+            let (scale, noise, samples, tally) = Default::default();
+            Member { sensor, defines, line, centre, deviation, scale, noise, samples, tally }
+        };
+        let sensors = (0..readings.sensors()).filter(|&sensor| roles.signal[sensor] == signal);
+        let members = sensors.map(member).collect();
+        let (signal, centre, deviation) = Default::default();
+        let mut solver = Self { readings, roles, offsets_only, members, signal, centre, deviation };
+        // The first median is of raw readings, and jumps whenever a sensor drops out.
+        for _ in 0..2 {
+            solver.take_median();
+            solver.draw_rough_lines();
+        }
+        solver
+    }
+
+    pub fn solve(mut self) -> Vec<(usize, Option<SensorFit>)> {
+        for round in 0..MAX_ROUNDS {
+            if (1..TUNING_ROUNDS).contains(&round) {
+                self.tune();
+            }
+            self.gather();
+            if self.refit() <= SETTLED * self.deviation && round >= TUNING_ROUNDS - 1 {
+                break;
+            }
+        }
+        self.members.iter().map(|member| (member.sensor, self.report(member))).collect()
+    }
+
+    fn blind(&self) -> bool {
+        self.roles.references.is_empty()
+    }
+
+    fn is_reference(&self, member: &Member) -> bool {
+        member.defines && !self.blind()
+    }
+
+    /// A blind sensor on its own would only be compared with itself.
+    fn quorum(&self) -> usize {
+        if self.blind() { 2 } else { 1 }
+    }
+
+    fn take_median(&mut self) {
+        let mut values = Vec::new();
+        let at = |sample| {
+            let value = |m: &Member| Some(m.line?.apply(self.readings.get(sample, m.sensor)?));
+            values.clear();
+            values.extend(self.members.iter().filter(|member| member.defines).filter_map(value));
+            median(&mut values).filter(|_| values.len() >= self.quorum()).unwrap_or(f64::NAN)
+        };
+        self.signal = (0..self.readings.samples()).map(at).collect();
+        let known: Vec<f64> = self.signal.iter().copied().filter(|value| !value.is_nan()).collect();
+        (self.centre, self.deviation) = mean_and_sd(&known);
+    }
+
+    /// Some of a sensor's readings, each with the signal at the time, and the number of them all.
+    fn pairs(&self, sensor: usize) -> (Vec<[f64; 2]>, usize) {
+        let all = self.readings.series(sensor).map(|(sample, raw)| [raw, self.signal[sample]]);
+        let all: Vec<[f64; 2]> = all.filter(|[_, signal]| !signal.is_nan()).collect();
+        (spread_out(all.len(), rough::ENOUGH_POINTS).map(|index| all[index]).collect(), all.len())
+    }
+
+    fn draw_rough_lines(&mut self) {
+        for index in 0..self.members.len() {
+            let (pairs, samples) = self.pairs(self.members[index].sensor);
+            let fixed = self.is_reference(&self.members[index]);
+            let member = &mut self.members[index];
+            let usable = member.line.is_some() && samples >= MIN_SAMPLES;
+            let found = rough::line(&pairs, self.offsets_only || fixed).filter(|_| usable);
+            member.line = found.map(|(line, _)| if fixed { Calibration::IDENTITY } else { line });
+            member.scale = found.map_or(0.0, |(_, scale)| scale);
+            member.samples = samples;
+        }
+    }
+
+    /// Estimates each sensor's residual scale and white noise from the lines so far.
+    fn tune(&mut self) {
+        let mut lines = vec![None; self.readings.sensors()];
+        self.members.iter().for_each(|member| lines[member.sensor] = member.line);
+        let noise = noise::variances(self.readings, &lines, self.roles);
+        // Between one sensor and one reference, nothing tells whose the noise is.
+        let leaders = self.members.iter().filter(|member| self.roles.leads[member.sensor]);
+        let attributable = self.blind() || leaders.count() > 2;
+        for index in 0..self.members.len() {
+            let Member { sensor, line: Some(line), .. } = self.members[index] else { continue };
+            let (pairs, _) = self.pairs(sensor);
+            let mut residuals: Vec<f64> = pairs.iter().map(|&[y, x]| line.apply(y) - x).collect();
+            self.members[index].scale = rough::scale(&mut residuals).unwrap_or(0.0);
+            self.members[index].noise = if attributable { noise[sensor] } else { 0.0 };
+        }
+    }
+
+    /// One pass over the samples: weighs each reading, renews the signal, and sums for the lines.
+    fn gather(&mut self) {
+        self.members.iter_mut().for_each(|member| member.tally = Tally::default());
+        let (blind, quorum) = (self.blind(), self.quorum());
+        let mut present = Vec::with_capacity(self.members.len());
+        for (sample, signal) in self.signal.iter_mut().enumerate().filter(|(_, x)| !x.is_nan()) {
+            let leeway = LEEWAY * (self.deviation + (*signal - self.centre).abs());
+            let (mut total, mut sum, mut voices) = (0.0, 0.0, 0);
+            present.clear();
+            for (index, member) in self.members.iter().enumerate() {
+                let reading = self.readings.get(sample, member.sensor);
+                let (Some(line), Some(raw)) = (member.line, reading) else { continue };
+                let value = line.apply(raw);
+                let fixed = member.defines && !blind;
+                let weight =
+                    if fixed { 1.0 } else { weigh(value - *signal, member.scale + leeway) };
+                if member.defines && weight > 0.0 {
+                    (total, sum, voices) = (total + weight, sum + weight * value, voices + 1);
+                }
+                present.push((index, raw, value, weight));
+            }
+            let agreed = voices >= quorum;
+            if agreed {
+                *signal = sum / total;
+            }
+            for &(index, raw, value, weight) in &present {
+                let member = &mut self.members[index];
+                let weight = if agreed { weight } else { 0.0 };
+                let own_share = if member.defines && agreed { weight / total } else { 0.0 };
+                let tally = &mut member.tally;
+                let block = (tally.samples * BLOCKS / member.samples).min(BLOCKS - 1);
+                tally.blocks[block].add(
+                    weight,
+                    raw - member.centre,
+                    *signal - self.centre,
+                    own_share,
+                );
+                tally.samples += 1;
+                tally.outliers += usize::from(weight < 0.5);
+                tally.weight += weight;
+                tally.squares += weight * (value - *signal) * (value - *signal);
+            }
+        }
+    }
+
+    fn model(&self, member: &Member) -> Option<Model> {
+        let line = Model::Line { noise: member.noise, slope: member.line?.slope };
+        Some(if self.offsets_only { Model::Offset } else { line })
+    }
+
+    /// Draws new lines from the sums, and returns the furthest that one moved.
+    fn refit(&mut self) -> f64 {
+        let refitted = |member: &Member| {
+            if self.is_reference(member) {
+                return member.line;
+            }
+            let [slope, level] = sums::line(&member.tally.blocks, None, self.model(member)?)?;
+            Some(Calibration::through(member.centre, level + self.centre, slope))
+        };
+        let mut lines: Vec<_> = self.members.iter().map(refitted).collect();
+        if self.blind() {
+            self.hold_scale(&mut lines);
+        }
+        let mut moved = 0.0_f64;
+        for (member, new) in self.members.iter_mut().zip(lines) {
+            if let (Some(old), Some(new)) = (std::mem::replace(&mut member.line, new), new) {
+                let shift = new.apply(member.centre) - old.apply(member.centre);
+                moved = moved.max(shift.abs() + (new.slope - old.slope).abs() * member.deviation);
+            }
+        }
+        moved
+    }
+
+    /// Rescales lines and signal alike, so that the mean slope is 1 and the mean correction 0.
+    fn hold_scale(&mut self, lines: &mut [Option<Calibration>]) {
+        let average = |value: fn(Calibration, f64) -> f64| {
+            let leaders = self.members.iter().zip(&*lines).filter(|(member, _)| member.defines);
+            mean(leaders.filter_map(|(member, line)| Some(value((*line)?, member.centre))))
+        };
+        let slope = average(|line, _| line.slope).filter(|slope| slope.is_normal());
+        let (Some(slope), Some(level), Some(centre)) =
+            (slope, average(Calibration::apply), average(|_, centre| centre))
+        else {
+            return lines.fill(None);
+        };
+        let rescale = Calibration::through(level, centre, 1.0 / slope);
+        for line in lines.iter_mut().flatten() {
+            *line =
+                Calibration { slope: line.slope / slope, intercept: rescale.apply(line.intercept) };
+        }
+        self.signal.iter_mut().for_each(|signal| *signal = rescale.apply(*signal));
+        self.members.iter_mut().for_each(|member| member.scale /= slope.abs());
+        (self.centre, self.deviation) = (rescale.apply(self.centre), self.deviation / slope.abs());
+    }
+
+    fn report(&self, member: &Member) -> Option<SensorFit> {
+        let Tally { blocks, samples, outliers, weight, squares } = &member.tally;
+        let errors = if self.is_reference(member) {
+            Some([0.0; 2])
+        } else {
+            sums::standard_errors(blocks, self.model(member)?, -member.centre)
+        };
+        Some(SensorFit {
+            calibration: member.line?,
+            slope_se: errors.map(|[slope, _]| slope),
+            intercept_se: errors.map(|[_, intercept]| intercept),
+            residual_rms: (squares / weight).sqrt(),
+            samples: *samples,
+            outliers: *outliers,
+        })
+    }
+}
+
+/// 1 for an ordinary residual, falling in a straight line to 0 for a gross one.
+#[inline]
+fn weigh(residual: f64, scale: f64) -> f64 {
+    let (size, limit) = (residual.abs(), FULL_WEIGHT * scale);
+    if size <= limit { 1.0 } else { (2.0 - size / limit).max(0.0) }
+}

@@ -1,0 +1,246 @@
+//! Finding the readings of a sensor that has failed, by comparing it with the others.
+//!
+//! A reading is never dropped for being extreme alone: a cold night or a plume of smoke is extreme
+//! on every sensor, and is what reveals their gains.
+
+use crate::estimate::sensors::{Calibration, rough, spread_out};
+use crate::estimate::stats::{median, quantile};
+use crate::observation::sensors::Readings;
+
+/// A reading is extreme beyond this many interquartile ranges outside its sensor's quartiles.
+const FENCE: f64 = 3.0;
+
+/// Another sensor bears an extreme reading out by moving this share as far, and this share of the
+/// other sensors must do so.
+const SUPPORT: f64 = 1.0 / 3.0;
+
+/// A wild reading is this many of its sensor's usual residuals from the rest, and its episode
+/// reaches back and on for as long as the sensor stays the smaller number away.
+const WILD: f64 = 6.0;
+const ASTRAY: f64 = 3.0;
+
+/// A sensor has died if, from some reading on, this share and at least so many are wild.
+const DEAD_SHARE: f64 = 0.8;
+const DEAD_READINGS: usize = 8;
+
+/// This many equal readings in a row may be a stuck sensor. It is one if the signal meanwhile
+/// moved by so many of the sensor's own steps, and by this share of its interquartile range.
+const LONG_RUN: usize = 12;
+const STUCK_STEPS: f64 = 3.0;
+const STUCK_RANGE: f64 = 0.5;
+
+/// Why readings were left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// The sensor ran away from the others and never came back, as on a dying battery.
+    Dying,
+    /// It repeated one value while the others moved.
+    Stuck,
+    /// It leapt away from the others for a while.
+    Wild,
+}
+
+/// The readings of one sensor that were left out for one reason.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub sensor: usize,
+    pub fault: Fault,
+    /// As sample and reading, in order. There is at least one.
+    pub readings: Vec<(usize, f64)>,
+}
+
+/// What is usual for one sensor.
+struct Habit {
+    /// The readings that are not extreme.
+    usual: std::ops::RangeInclusive<f64>,
+    /// Its rough line to the common signal, and the scale of what that leaves.
+    line: Calibration,
+    scale: f64,
+}
+
+type Series = Vec<(usize, f64)>;
+
+/// Turns the readings of failed sensors into gaps, and says which they were.
+pub(crate) fn screen(readings: &mut Readings) -> Vec<Finding> {
+    let (habits, common) = habits(readings);
+    let mut known: Vec<f64> = common.iter().copied().filter(|value| !value.is_nan()).collect();
+    let [Some(low), Some(centre), Some(high)] = [0.25, 0.5, 0.75].map(|q| quantile(&mut known, q))
+    else {
+        return Vec::new();
+    };
+    let wild = wild_samples(readings, &habits, &common, centre);
+    let mut findings = Vec::new();
+    for (sensor, habit) in habits.iter().enumerate() {
+        let series: Series = readings.series(sensor).collect();
+        let mut faults = vec![None; series.len()];
+        mark_episodes(&series, &wild[sensor], habit, &common, &mut faults);
+        mark_stuck(&series, habit, &common, high - low, &mut faults);
+        for fault in [Fault::Dying, Fault::Stuck, Fault::Wild] {
+            let marked = series.iter().zip(&faults).filter(|(_, mark)| **mark == Some(fault));
+            let marked: Series = marked.map(|(&reading, _)| reading).collect();
+            marked.iter().for_each(|&(sample, _)| readings.set(sample, sensor, None));
+            findings.extend((!marked.is_empty()).then_some(Finding {
+                sensor,
+                fault,
+                readings: marked,
+            }));
+        }
+    }
+    findings
+}
+
+fn runs(series: &[(usize, f64)]) -> impl Iterator<Item = &[(usize, f64)]> {
+    series.chunk_by(|a, b| a.1 == b.1)
+}
+
+/// Each sensor's habit, and the common signal (NaN where unknown), both taken only from readings
+/// that are neither extreme nor part of a long run.
+fn habits(readings: &Readings) -> (Vec<Habit>, Vec<f64>) {
+    let mut sound = readings.clone();
+    let habit = |sensor| {
+        let series: Series = readings.series(sensor).collect();
+        // A run counts once, so that a sensor dead for most of the log still has its own quartiles.
+        let mut values: Vec<f64> = runs(&series).map(|run| run[0].1).collect();
+        let [low, high] = [0.25, 0.75].map(|share| quantile(&mut values, share).unwrap_or(0.0));
+        let usual = low - FENCE * (high - low)..=high + FENCE * (high - low);
+        let doubtful =
+            runs(&series).filter(|run| run.len() >= LONG_RUN || !usual.contains(&run[0].1));
+        doubtful.flatten().for_each(|&(sample, _)| sound.set(sample, sensor, None));
+        Habit { usual, line: Calibration::IDENTITY, scale: 0.0 }
+    };
+    let mut habits: Vec<Habit> = (0..readings.sensors()).map(habit).collect();
+    // The first median is of raw readings, and jumps whenever a sensor drops out.
+    let mut common = median_signal(&sound, &habits);
+    for _ in 0..2 {
+        for (sensor, habit) in habits.iter_mut().enumerate() {
+            let all: Series = sound.series(sensor).collect();
+            let some = spread_out(all.len(), rough::ENOUGH_POINTS).map(|index| all[index]);
+            let pairs: Vec<_> = some.map(|(sample, raw)| [raw, common[sample]]).collect();
+            (habit.line, habit.scale) = rough::line(&pairs, false).unwrap_or((habit.line, 0.0));
+        }
+        common = median_signal(&sound, &habits);
+    }
+    (habits, common)
+}
+
+fn median_signal(readings: &Readings, habits: &[Habit]) -> Vec<f64> {
+    let mut values = Vec::new();
+    let at = |sample| {
+        values.clear();
+        values.extend(readings.present(sample).map(|(sensor, raw)| habits[sensor].line.apply(raw)));
+        median(&mut values).unwrap_or(f64::NAN)
+    };
+    (0..readings.samples()).map(at).collect()
+}
+
+/// For each sensor, the samples at which it is extreme and the others do not bear it out.
+///
+/// A sensor that has gone wild is no witness until it returns, so sensors that die one after
+/// another are all found, even once they are the majority.
+fn wild_samples(
+    readings: &Readings,
+    habits: &[Habit],
+    common: &[f64],
+    centre: f64,
+) -> Vec<Vec<usize>> {
+    let (mut found, mut wild) = (vec![Vec::new(); habits.len()], vec![false; habits.len()]);
+    let (mut witnesses, mut suspects) = (Vec::new(), Vec::new());
+    for (sample, &signal) in common.iter().enumerate() {
+        witnesses.clear();
+        suspects.clear();
+        for (sensor, raw) in readings.present(sample) {
+            let Habit { usual, line, scale } = &habits[sensor];
+            let near = (line.apply(raw) - signal).abs() <= WILD * scale;
+            if usual.contains(&raw) || near {
+                wild[sensor] = false;
+            } else {
+                suspects.push((sensor, line.apply(raw) - centre));
+            }
+            if !wild[sensor] {
+                witnesses.push(line.apply(raw) - centre);
+            }
+        }
+        for &(sensor, excursion) in &suspects {
+            let itself = usize::from(!wild[sensor]);
+            let agreeing = witnesses.iter().filter(|&&other| other / excursion >= SUPPORT).count();
+            if witnesses.len() > itself {
+                let others = (witnesses.len() - itself) as f64;
+                wild[sensor] = (agreeing.saturating_sub(itself) as f64) < SUPPORT * others;
+            }
+            if wild[sensor] {
+                found[sensor].push(sample);
+            }
+        }
+    }
+    found
+}
+
+/// Marks the wild readings with their run-up and their tail, and the rest of a dead sensor's log.
+fn mark_episodes(
+    series: &[(usize, f64)],
+    wild: &[usize],
+    habit: &Habit,
+    common: &[f64],
+    faults: &mut [Option<Fault>],
+) {
+    let mut marked: Vec<bool> = series.iter().map(|at| wild.binary_search(&at.0).is_ok()).collect();
+    let astray = |(sample, raw): (usize, f64)| {
+        (habit.line.apply(raw) - common[sample]).abs() > ASTRAY * habit.scale
+    };
+    for index in 1..series.len() {
+        marked[index] |= marked[index - 1] && astray(series[index]);
+    }
+    for index in (1..series.len()).rev() {
+        marked[index - 1] |= marked[index] && astray(series[index - 1]);
+    }
+    let (mut count, mut death) = (0, series.len());
+    for index in (0..series.len()).rev().filter(|&index| marked[index]) {
+        count += 1;
+        faults[index] = Some(Fault::Wild);
+        if count >= DEAD_READINGS && count as f64 >= DEAD_SHARE * (series.len() - index) as f64 {
+            death = index;
+        }
+    }
+    faults[death..].fill(Some(Fault::Dying));
+}
+
+/// Marks the long runs of one value during which the signal moved.
+fn mark_stuck(
+    series: &[(usize, f64)],
+    habit: &Habit,
+    common: &[f64],
+    signal_range: f64,
+    faults: &mut [Option<Fault>],
+) {
+    let step = resolution(series) * habit.line.slope.abs();
+    let limit = (STUCK_STEPS * step).max(STUCK_RANGE * signal_range).max(ASTRAY * habit.scale);
+    let mut start = 0;
+    for run in runs(series) {
+        if run.len() >= LONG_RUN {
+            let signal = run.iter().map(|&(sample, _)| common[sample]);
+            let mut signal: Vec<f64> = signal.filter(|value| !value.is_nan()).collect();
+            let ends = quantile(&mut signal, 0.05).zip(quantile(&mut signal, 0.95));
+            if 2 * signal.len() >= run.len() && ends.is_some_and(|(low, high)| high - low > limit) {
+                faults[start..][..run.len()].iter_mut().for_each(|f| *f = f.or(Some(Fault::Stuck)));
+            }
+        }
+        start += run.len();
+    }
+}
+
+/// The smallest step between a sensor's levels. Interpolation puts values between the levels of
+/// a coarse sensor, so those that it dwells on are used if there are several.
+fn resolution(series: &[(usize, f64)]) -> f64 {
+    let levels = |shortest: usize| {
+        let dwelt = runs(series).filter(|run| run.len() >= shortest);
+        let mut levels: Vec<f64> = dwelt.map(|run| run[0].1).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        levels
+    };
+    if runs(series).all(|run| run.len() < LONG_RUN) {
+        return 0.0;
+    }
+    let levels = Some(levels(3)).filter(|dwelt| dwelt.len() > 2).unwrap_or_else(|| levels(1));
+    levels.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(0.0)
+}

@@ -1,0 +1,92 @@
+//! The graph, with this step's messages.
+
+use super::Frame;
+use crate::estimate::sensors::Link;
+use crate::lab::sensors::learner::{CUT, PIN};
+use crate::scene::{Colour, Edge, Graph, Panel, Pick, Stroke, Tool, ToolEffect, Vertex};
+
+/// More links than this cannot be told apart, so only those into the first nodes are drawn.
+const MAX_EDGES: usize = 600;
+
+/// Beyond this many links, lines are thin and have no heads.
+const CROWDED: usize = 120;
+
+pub(super) fn panel(frame: &Frame) -> Panel {
+    let (run, study) = (frame.run, frame.run.study());
+    let (learner, forecast) = (&run.learner, &run.forecast);
+    let silent = |node| learner.taken > 0 && study.readings.get(learner.sample(), node).is_none();
+
+    let mut groups = vec![None; study.sensors()];
+    let sources =
+        forecast.sources.iter().filter(|source| source.len() > 1 && forecast.authorities > 1);
+    for (index, source) in sources.enumerate() {
+        source.iter().for_each(|&node| groups[node] = Some(Colour::Series(index)));
+    }
+    let vertex = |(node, &at): (usize, &[f64; 2])| Vertex {
+        node,
+        at,
+        group: groups[node],
+        starred: learner.pinned.contains(&node),
+        faded: silent(node),
+        active: false,
+    };
+    let crowded = learner.network.size() > CROWDED;
+    let edge = |(index, link): (usize, Link)| {
+        let lost = learner.radio.fate(index).is_none() || silent(link.from) || silent(link.to);
+        let (colour, stroke, name) = match () {
+            () if link.weight == 0.0 => (Colour::Muted, Stroke::Dotted, "cut or ignored"),
+            () if lost => (Colour::Bad, Stroke::Dashed, "lost"),
+            () => (Colour::Muted, Stroke::Solid, "heard"),
+        };
+        let width = if crowded { 0.4 } else { 1.1 };
+        Edge {
+            stroke,
+            width,
+            directed: !crowded,
+            name: name.into(),
+            ..Edge::new(link.from, link.to, colour)
+        }
+    };
+    // A crowded two-way link is drawn once.
+    let returns = |link: &Link| learner.network.inputs(link.from).0.binary_search(&link.to).is_ok();
+    let drawn = |(_, link): &(usize, Link)| !crowded || link.from > link.to || !returns(link);
+    let graph = Graph {
+        vertices: run.shared.layout.positions.iter().enumerate().map(vertex).collect(),
+        edges: learner
+            .network
+            .links()
+            .enumerate()
+            .filter(drawn)
+            .take(MAX_EDGES)
+            .map(edge)
+            .collect(),
+        starred: "pinned".into(),
+        faded: "no reading".into(),
+        ..Graph::default()
+    };
+
+    let pin = match study.truth() {
+        Some(_) => {
+            tool("Pin", "Click a node to freeze it.", Pick::Node, ToolEffect::Intervene(PIN.into()))
+        }
+        None => tool(
+            "Pin",
+            "Click to make a reference.",
+            Pick::Node,
+            ToolEffect::Toggle("reference".into()),
+        ),
+    };
+    let title = if forecast.sources.len() == 1 {
+        "Graph: has a spanning tree"
+    } else {
+        "Graph: no spanning tree"
+    };
+    Panel::new("network", title, 4, graph)
+        .caption("An arrow runs from a sensor to one that hears it. Shaded sets hear nobody else. Of a large graph, only the links into the first sensors are drawn.")
+        .tool(pin)
+        .tool(tool("Cut", "Click a link to cut it.", Pick::Link, ToolEffect::Intervene(CUT.into())))
+}
+
+fn tool(label: &str, hint: &str, pick: Pick, effect: ToolEffect) -> Tool {
+    Tool { label: label.into(), hint: hint.into(), pick, effect }
+}

@@ -1,0 +1,66 @@
+//! The paper's figures, and what they leave out.
+
+use crate::lab::Preset;
+
+pub(super) const PRESETS: &[Preset] = &[
+    Preset {
+        name: "fig1",
+        title: "Fig. 1: no reference",
+        summary: "Ten sensors agree on one gain and one offset, exactly where the theory says.",
+        settings: &[("samples", "1000")],
+    },
+    Preset {
+        name: "fig2",
+        title: "Fig. 2: one reference",
+        summary: "Sensor 1 is right and keeps its calibration, and the rest are drawn to it.",
+        settings: &[("samples", "4000"), ("reference", "1")],
+    },
+    Preset {
+        name: "fig3",
+        title: "Fig. 3: a lossy network",
+        summary: "Outages and noise, with the paper's step: after 100,000 samples it is not done.",
+        settings: &[
+            ("samples", "100000"),
+            ("waveform", "correlated"),
+            ("noise", "0.1"),
+            ("outage", "0.2"),
+            ("link_noise", "0.1"),
+            ("schedule", "decreasing"),
+            ("step", "0.01"),
+            ("step_delay", "0"),
+            ("curves", "compensated"),
+        ],
+    },
+    Preset {
+        name: "collapse",
+        title: "Collapse under noise",
+        summary: "The faults of Fig. 3 with a faster step: (5) loses the signal and (30) keeps it.",
+        settings: &[
+            ("samples", "10000"),
+            ("waveform", "correlated"),
+            ("noise", "0.1"),
+            ("outage", "0.2"),
+            ("link_noise", "0.1"),
+            ("schedule", "decreasing"),
+            ("curves", "both"),
+        ],
+    },
+    Preset {
+        name: "broken",
+        title: "A broken graph",
+        summary: "Without a spanning tree each half agrees with itself, and one node is torn.",
+        settings: &[("samples", "1000"), ("nodes", "11"), ("topology", "split")],
+    },
+    Preset {
+        name: "failure",
+        title: "A sensor sticks",
+        summary: "Halfway through, one sensor freezes, and the others follow it into silence.",
+        settings: &[("samples", "3000"), ("fault", "stuck")],
+    },
+    Preset {
+        name: "large",
+        title: "A thousand sensors",
+        summary: "With eight neighbours each, a thousand sensors agree as quickly as ten.",
+        settings: &[("samples", "1000"), ("nodes", "1000"), ("degree", "8")],
+    },
+];

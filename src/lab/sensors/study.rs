@@ -1,0 +1,164 @@
+//! What never changes in a run: the readings, where they came from, and the batch fit.
+
+use super::diagnosis::Diagnosis;
+use super::recording::Recording;
+use crate::estimate::sensors::calibration::{moments, spread};
+use crate::estimate::sensors::{Batch, Calibration, SensorFit};
+use crate::estimate::stats::mean;
+use crate::format;
+use crate::lab::LabError;
+use crate::observation::sensors::Readings;
+use crate::scene::{Colour, Notice};
+use crate::simulate::sensors::Truth;
+
+/// A calibration for each sensor that the data determines one for.
+pub(super) type Lines = Vec<Option<Calibration>>;
+
+/// How many ids a sentence names before it counts the rest.
+const NAMED: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Estimator {
+    Consensus,
+    Compensated,
+    Batch,
+}
+
+impl Estimator {
+    pub const ALL: [Self; 3] = [Self::Consensus, Self::Compensated, Self::Batch];
+
+    pub fn name(self) -> &'static str {
+        ["consensus", "compensated", "batch"][self as usize]
+    }
+
+    /// As a sentence or a legend calls it.
+    pub fn label(self) -> &'static str {
+        ["(5)", "(30)", "batch"][self as usize]
+    }
+
+    pub fn colour(self) -> Colour {
+        Colour::Series(self as usize)
+    }
+}
+
+pub(super) enum Origin {
+    Simulated(Truth),
+    Recorded(Recording),
+}
+
+pub(super) struct Study {
+    pub ids: Vec<String>,
+    pub readings: Readings,
+    pub origin: Origin,
+    pub diagnosis: Diagnosis,
+    pub fits: Vec<Option<SensorFit>>,
+    /// Each sensor's mean and standard deviation.
+    pub moments: Vec<(f64, f64)>,
+    pub spread_raw: Option<f64>,
+    /// The spread that the batch fit leaves.
+    pub spread_fitted: Option<f64>,
+    /// What was noticed on the way, most important first.
+    pub notices: Vec<Notice>,
+}
+
+impl Study {
+    /// Fits `screened` if it is given, and otherwise the readings.
+    pub fn new(
+        ids: Vec<String>,
+        readings: Readings,
+        screened: Option<&Readings>,
+        diagnosis: Diagnosis,
+        origin: Origin,
+    ) -> Self {
+        let sound = screened.unwrap_or(&readings);
+        let fits = Batch::fit_roles(sound, &diagnosis.roles, diagnosis.offsets_only);
+        let (moments, notices) = (moments(&readings), Vec::new());
+        let (spread_raw, spread_fitted) = (None, None);
+        let mut study = Self {
+            ids,
+            readings,
+            origin,
+            diagnosis,
+            fits,
+            moments,
+            spread_raw,
+            spread_fitted,
+            notices,
+        };
+        let all = 0..study.readings.samples();
+        study.spread_raw = study.spread(&unchanged(&study.fitted()), all.clone());
+        study.spread_fitted = study.spread(&study.fitted(), all);
+        study
+    }
+
+    pub fn sensors(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn references(&self) -> &[usize] {
+        &self.diagnosis.roles.references
+    }
+
+    pub fn truth(&self) -> Option<&Truth> {
+        if let Origin::Simulated(truth) = &self.origin { Some(truth) } else { None }
+    }
+
+    pub fn recording(&self) -> Option<&Recording> {
+        if let Origin::Recorded(recording) = &self.origin { Some(recording) } else { None }
+    }
+
+    pub fn unit(&self) -> &str {
+        self.recording().map_or("", |recording| &recording.log.unit)
+    }
+
+    /// A value in the signal's unit, or a dash.
+    pub fn quantity(&self, value: Option<f64>) -> String {
+        format::quantity(value.unwrap_or(f64::NAN), self.unit())
+    }
+
+    /// The batch fit's lines.
+    pub fn fitted(&self) -> Lines {
+        self.fits.iter().map(|fit| fit.map(|fit| fit.calibration)).collect()
+    }
+
+    /// The `spread` of the results over some samples. Without a reference it is divided by the
+    /// mean slope, so that shrinking every gain earns nothing.
+    pub fn spread(&self, lines: &Lines, samples: impl Iterator<Item = usize>) -> Option<f64> {
+        let scale = if self.references().is_empty() { mean_slope(lines)? } else { 1.0 };
+        Some(spread(&self.readings, lines, samples)? / scale.abs())
+            .filter(|value| value.is_finite())
+    }
+
+    /// "1, 2 and 5".
+    pub fn names(&self, sensors: &[usize]) -> String {
+        names(sensors.iter().map(|&sensor| &self.ids[sensor]))
+    }
+
+    /// The sensor that a setting calls `name`, or `None` if that is in the log but was left out.
+    pub fn resolve(&self, key: &str, name: &str) -> Result<Option<usize>, LabError> {
+        match &self.origin {
+            Origin::Simulated(_) => super::simulation::resolve(key, name, self.sensors()).map(Some),
+            Origin::Recorded(recording) => recording.resolve(key, name),
+        }
+    }
+}
+
+pub(super) fn mean_slope(lines: &Lines) -> Option<f64> {
+    mean(lines.iter().flatten().map(|line| line.slope))
+}
+
+/// The identity for each sensor that has a line.
+pub(super) fn unchanged(lines: &Lines) -> Lines {
+    lines.iter().map(|line| line.and(Some(Calibration::IDENTITY))).collect()
+}
+
+/// "1, 2 and 5", cut short if long.
+pub(super) fn names(ids: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    format::list(&ids.into_iter().collect::<Vec<_>>(), NAMED)
+}
+
+/// "sensor 3" or "sensors 1, 2 and 5".
+pub(super) fn sensors_named(ids: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let ids: Vec<_> = ids.into_iter().collect();
+    format!("sensor{} {}", if ids.len() == 1 { "" } else { "s" }, names(ids))
+}
