@@ -16,6 +16,10 @@ const FORGOTTEN: f64 = 1e6;
 /// instead, so the skew is learnt afresh too. A wrong skew that passed the gate stays within it.
 const PLAUSIBLE_SKEW: f64 = 20.0;
 
+/// The first comparison of a clock sets its offset and the second its skew, with nothing to check
+/// them against. If all that follow disagree, one of those was bad, and the clock has not jumped.
+const UNCHECKED: usize = 2;
+
 /// Moving the epoch costs as much as several events, so it is done once in `nodes / this` events.
 const NODES_PER_EPOCH_EVENT: usize = 4;
 
@@ -47,6 +51,10 @@ struct Clock {
     /// a clock's share can wait until it next takes part in an event.
     diffused_until: f64,
     restarted: bool,
+    /// Its accepted comparisons.
+    accepted: usize,
+    /// The times that its offset was learnt afresh, and how many of those were for a jump.
+    moves: usize,
     steps: usize,
 }
 
@@ -126,6 +134,11 @@ impl Kalman {
     }
 
     /// The times that the offset of `node` was learnt afresh.
+    pub(crate) fn moves(&self, node: usize) -> usize {
+        self.clocks[node].moves
+    }
+
+    /// The times that the clock of `node` was seen to jump.
     pub(crate) fn steps(&self, node: usize) -> usize {
         self.clocks[node].steps
     }
@@ -250,11 +263,15 @@ impl Kalman {
                 self.witnesses.admit(&mut self.belief, reading);
                 let moved = jump.nodes[0];
                 let against = if moved == node { partner } else { node };
-                let verdict = Verdict::Stepped;
+                let jumped = restarted || self.clocks[moved].accepted > UNCHECKED;
+                self.clocks[moved].steps += usize::from(jumped);
+                let verdict = if jumped { Verdict::Stepped } else { Verdict::Joined };
                 Comparison { node: moved, against, error: jump.size, innovation, verdict }
             }
         };
         self.gate.accept(node, partner, time);
+        self.clocks[node].accepted += 1;
+        self.clocks[partner].accepted += usize::from(self.witnesses.nodes().len() == 2);
         comparison
     }
 
@@ -266,7 +283,7 @@ impl Kalman {
         if rate.abs() < PLAUSIBLE_SKEW * self.model.skew_sd {
             self.belief.disturb(&jump.nodes, SKEW, Gaussian { mean: 0.0, variance: rate * rate });
         }
-        self.clocks[jump.nodes[0]].steps += 1;
+        jump.nodes.iter().for_each(|&node| self.clocks[node].moves += 1);
     }
 
     /// States the accepted errors against the event's first accepted reading. Against the median

@@ -91,7 +91,7 @@ impl Comparison {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It joined two groups, so no earlier event could predict it.
+    /// It joined two groups, or replaced a bad stamp that had, so nothing could predict it.
     Joined,
     /// It refined the estimates.
     Accepted,

@@ -7,7 +7,7 @@ use crate::estimate::stats;
 use crate::observation::clocks::{ClockLog, Event};
 
 /// Crystals are sold to within 20 to 100 ppm.
-const CRYSTAL_SKEW: f64 = 100e-6;
+const CRYSTAL_SKEW: f64 = 100.0 * 1e-6;
 
 /// The wander of a crystal indoors, for a log too large to measure it in: 0.06 ppm in an hour.
 const CRYSTAL_WANDER: f64 = 1e-9;

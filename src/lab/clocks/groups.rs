@@ -7,15 +7,21 @@ pub struct Groups {
     /// For each node, its group; `None` while it is alone. Labels count up as groups form.
     labels: Vec<Option<usize>>,
     formed: usize,
+    /// The nodes in an order that keeps each group together, and otherwise changes little.
+    seats: Vec<usize>,
 }
 
 impl Groups {
     pub fn new(nodes: usize) -> Self {
-        Self { labels: vec![None; nodes], formed: 0 }
+        Self { labels: vec![None; nodes], formed: 0, seats: (0..nodes).collect() }
     }
 
     pub fn label(&self, node: usize) -> Option<usize> {
         self.labels[node]
+    }
+
+    pub fn seats(&self) -> &[usize] {
+        &self.seats
     }
 
     pub fn connected(&self, a: usize, b: usize) -> bool {
@@ -39,6 +45,7 @@ impl Groups {
                 continue;
             }
             let (larger, smaller) = if self.size(b) > self.size(a) { (b, a) } else { (a, b) };
+            self.seat_beside(smaller, larger);
             let label = self.labels[larger].unwrap_or(self.formed);
             self.formed = self.formed.max(label + 1);
             let joining = self.labels[smaller];
@@ -47,6 +54,19 @@ impl Groups {
             }
             (self.labels[a], self.labels[b]) = (Some(label), Some(label));
         }
+    }
+
+    /// Moves the group of `guest` to the near side of that of `host`.
+    fn seat_beside(&mut self, guest: usize, host: usize) {
+        let seat = |node| self.seats.iter().position(|&seated| seated == node);
+        let comes_from_before = seat(guest) < seat(host);
+        let (guests, mut rest): (Vec<usize>, Vec<usize>) =
+            self.seats.iter().partition(|&&node| self.connected(node, guest));
+        let mut hosts = (0..rest.len()).filter(|&at| self.connected(rest[at], host));
+        let at = if comes_from_before { hosts.next() } else { hosts.next_back().map(|at| at + 1) };
+        let at = at.expect("the host has a seat");
+        rest.splice(at..at, guests);
+        self.seats = rest;
     }
 
     /// For each node, the first node of its group.

@@ -15,6 +15,7 @@ mod run;
 mod scenario;
 mod settings;
 mod tour;
+mod trend;
 
 use std::rc::Rc;
 
@@ -36,7 +37,7 @@ pub const LAB: Lab = Lab {
     verbs: &[(MEET, 2), (ACCURATE, 1)],
     tour: tour::TOUR,
     sample: Sample {
-        title: "Six motes, bad stamps and a reboot",
+        title: "six motes",
         source: SampleSource::Simulated { preset: "faults" },
         settings: &[],
     },

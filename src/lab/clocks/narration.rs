@@ -101,11 +101,8 @@ fn joining(run: &ClockRun, method: Method, event: &Event, groups: usize) -> Stri
         2 => "they form a group".into(),
         _ => format!("their group now holds {}", counted(size, "node")),
     };
-    if event.readings.len() > 2 || !event.restarted.is_empty() {
-        return formed;
-    }
     // A replay's prior is a formality, and not worth quoting.
-    if run.plan.simulated.is_none() {
+    if event.readings.len() > 2 || !event.restarted.is_empty() || run.plan.simulated.is_none() {
         return formed;
     }
     format!("{formed}, and {}", gain(run, method, less_certain(run, method)))
@@ -204,13 +201,13 @@ fn readouts(run: &ClockRun, method: Method, scene: &mut Scene) {
     } else {
         let errors = &run.record.errors[method as usize];
         let rms = errors.rms().or(errors.recent_rms());
-        scene.readout("prediction", "Prediction error (rms)", or_unknown(rms));
+        scene.readout("prediction", "Prediction (rms)", or_unknown(rms));
     }
     if method == Method::Kalman {
         scene.readout("rejected", "Rejected stamps", format::count(run.record.rejected));
     } else if run.bank.runs(Method::Iterative) {
         let rounds = run.watched_round().unwrap_or(run.bank.descent.rounds);
-        scene.readout("rounds", "Rounds for this event", format::count(rounds));
+        scene.readout("rounds", "Rounds needed", format::count(rounds));
     }
 }
 

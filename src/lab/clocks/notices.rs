@@ -38,7 +38,14 @@ pub fn of(run: &ClockRun, method: Method) -> Vec<Notice> {
         let offers = Vec::from_iter(first.map(|step| Offer::new("Go to the first").seek(step)));
         notices.extend(bad_stamps(run).map(|text| Notice { offers, ..Notice::warning(text) }));
         notices.extend(jumps(run).map(Notice::warning));
-        notices.extend(crystals(run));
+        if let Some(crystals) = crystals(run) {
+            // The page has room for one notice and its first button.
+            notices
+                .iter_mut()
+                .take(1)
+                .for_each(|first| first.offers.insert(0, crystals.offers[0].clone()));
+            notices.push(crystals);
+        }
     }
     notices
 }

@@ -22,8 +22,7 @@ pub const REJECTED: Download = Download { id: "rejected", label: "rejected stamp
 const UNMEASURED: f64 = 0.9;
 
 impl ClockRun {
-    /// The skew of `node` if the events determine it: its mean over the run, with the variance of
-    /// the present value.
+    /// The mean skew of `node`, if the events determine it.
     pub fn skew(&self, node: usize) -> Option<Gaussian> {
         let (model, reference) = (&self.plan.model, self.plan.reference());
         let now = self.bank.skew(node, reference).filter(|_| self.is_tied(node))?;
@@ -32,7 +31,8 @@ impl ClockRun {
         let prior =
             drifting.count() as f64 * (model.skew_sd.powi(2) + model.wander.powi(2) * elapsed);
         let measured = now.variance <= UNMEASURED * prior || self.plan.frame == Frame::Prior;
-        measured.then(|| Gaussian { mean: self.record.mean_skew(node).unwrap_or(now.mean), ..now })
+        let mean = self.record.mean_skew(node).filter(|mean| mean.variance < now.variance);
+        measured.then_some(mean.unwrap_or(now))
     }
 
     /// The id and the skew in ppm of each node that has one.
@@ -166,7 +166,7 @@ fn drift_fields(run: &ClockRun, node: usize) -> Fields {
         "steps": kalman.map(|kalman| kalman.steps(node)),
     }));
     let truth = run.plan.true_skew(node, run.events);
-    row.extend(truth.map(|truth| ("true_skew_ppm".into(), (truth / PPM).into())));
+    row.extend(truth.map(|truth| ("true_last_skew_ppm".into(), (truth / PPM).into())));
     row
 }
 

@@ -12,7 +12,13 @@ pub const PRESETS: &[Preset] = &[
         title: "Groups form (Figs. 2 and 3)",
         summary: "Nodes 1, 3, 7, 8 and 9 form one block of Σ and nodes 5 and 6 another, until \
                   event 12 joins all ten.",
-        settings: &[("meetings", FIGURE_2), ("events", "24")],
+        settings: &[
+            ("meetings", FIGURE_2),
+            ("events", "24"),
+            ("noise_sd", "0.05"),
+            ("skew_ppm", "0"),
+            ("reference", "none"),
+        ],
     },
     Preset {
         name: "bias",
@@ -22,10 +28,10 @@ pub const PRESETS: &[Preset] = &[
         settings: &[
             ("meetings", FIGURE_4),
             ("events", "24"),
+            ("noise_sd", "0.05"),
             ("offset_sd", "0.5"),
             ("bias_sd", "1"),
             ("scale", "fixed"),
-            ("error_scale", "linear"),
         ],
     },
     Preset {
@@ -53,6 +59,7 @@ pub const PRESETS: &[Preset] = &[
             ("offset_sd", "0.1"),
             ("skew_ppm", "20"),
             ("wander_ppm", "0.05"),
+            ("error_view", "log"),
         ],
     },
     Preset {
@@ -68,8 +75,10 @@ pub const PRESETS: &[Preset] = &[
             ("noise_sd", "2e-5"),
             ("skew_ppm", "20"),
             ("wander_ppm", "0.02"),
+            ("error_view", "log"),
             ("outliers", "1"),
             ("fault", "reboot"),
+            ("solver", "conjugate"),
         ],
     },
     Preset {
@@ -80,7 +89,7 @@ pub const PRESETS: &[Preset] = &[
         settings: &[
             ("nodes", "256"),
             ("topology", "mobile"),
-            ("events", "1200"),
+            ("events", "800"),
             ("noise_sd", "0.01"),
             ("order", "group"),
         ],

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use super::PPM;
 use super::bank::{Bank, Method};
 use super::plan::Plan;
-use crate::estimate::clocks::{Comparison, Verdict};
+use super::trend::Trend;
+use crate::estimate::clocks::{Comparison, Gaussian, Verdict};
 use crate::lab::History;
 
 /// More curves than this cannot be told apart.
@@ -14,8 +15,8 @@ const MAX_TRACKED: usize = 12;
 /// The most rejected stamps and jumps that are listed. All are counted.
 pub const MAX_FLAGS: usize = 10_000;
 
-/// The skews of all nodes are sampled about this many times for their means.
-const SKEW_SAMPLES: usize = 512;
+/// The offsets of all nodes are sampled about this many times for their trends.
+const TREND_SAMPLES: usize = 512;
 
 /// The running prediction error remembers about this share of the run.
 const MEMORY: f64 = 0.03;
@@ -77,9 +78,8 @@ pub struct Record {
     pub unfinished: usize,
     pub rejected: usize,
     pub flags: Rc<Vec<Flag>>,
-    /// For each node, the sum of its weighted skews and of the weights.
-    skew_sums: Vec<[f64; 2]>,
-    skews_sampled_at: f64,
+    trends: Vec<Trend>,
+    sampled_at: f64,
 }
 
 impl Record {
@@ -98,8 +98,8 @@ impl Record {
             unfinished: 0,
             rejected: 0,
             flags: Rc::default(),
-            skew_sums: vec![[0.0; 2]; plan.model.nodes],
-            skews_sampled_at: plan.time_after(0),
+            trends: vec![Trend::default(); plan.model.nodes],
+            sampled_at: plan.time_after(0),
             tracked,
         };
         record.trace_nodes(plan, bank, 0);
@@ -120,9 +120,9 @@ impl Record {
         }
         let left = plan.log.events.len() - events;
         if plan.model.wander > 0.0
-            && left.is_multiple_of(plan.log.events.len().div_ceil(SKEW_SAMPLES))
+            && left.is_multiple_of(plan.log.events.len().div_ceil(TREND_SAMPLES))
         {
-            self.sample_skews(plan, bank, plan.time_after(events));
+            self.sample_trends(plan, bank, events);
         }
     }
 
@@ -147,15 +147,14 @@ impl Record {
         self.predictions.line(Method::ALL.len() + method as usize)
     }
 
-    /// The mean over time of a wandering skew, each moment weighted by how well it was known.
-    pub fn mean_skew(&self, node: usize) -> Option<f64> {
-        let [sum, weight] = self.skew_sums[node];
-        (weight > 0.0).then(|| sum / weight)
+    /// The mean of a wandering skew.
+    pub fn mean_skew(&self, node: usize) -> Option<Gaussian> {
+        self.trends[node].slope()
     }
 
     pub fn bytes(&self) -> usize {
         let histories = self.offsets.iter().chain([&self.skews, &self.predictions, &self.cost]);
-        let lists = size_of_val(&self.flags[..]) + size_of_val(&self.skew_sums[..]);
+        let lists = size_of_val(&self.flags[..]) + size_of_val(&self.trends[..]);
         histories.map(History::footprint).sum::<usize>() + lists
     }
 
@@ -222,13 +221,15 @@ impl Record {
         self.cost.record(events as f64, self.messages.map(|sent| sent as f64));
     }
 
-    fn sample_skews(&mut self, plan: &Plan, bank: &Bank, time: f64) {
-        let elapsed = time - std::mem::replace(&mut self.skews_sampled_at, time);
-        for (node, [sum, weights]) in self.skew_sums.iter_mut().enumerate() {
-            if let Some(skew) = bank.skew(node, plan.reference()).filter(|skew| skew.variance > 0.0)
-            {
-                *sum += skew.mean * elapsed / skew.variance;
-                *weights += elapsed / skew.variance;
+    fn sample_trends(&mut self, plan: &Plan, bank: &Bank, events: usize) {
+        let Some(kalman) = &bank.kalman else { return };
+        let (time, reference) = (plan.time_after(events), plan.reference());
+        let span = time - std::mem::replace(&mut self.sampled_at, time);
+        for (node, trend) in self.trends.iter_mut().enumerate() {
+            if plan.is_tied(node, events, |a, b| kalman.connected(a, b)) {
+                let jumps =
+                    reference.into_iter().chain([node]).map(|each| kalman.moves(each)).sum();
+                trend.add(time, span, bank.offset(Method::Kalman, node, reference), jumps);
             }
         }
     }

@@ -63,7 +63,7 @@ pub fn find_node(nodes: &Nodes, key: &str, id: &str) -> Result<usize, LabError> 
 pub fn scenario(settings: &Settings) -> Result<Scenario, LabError> {
     let model = simulated_model(settings)?;
     let (nodes, sweep) = (model.nodes, model.nodes > MAX_DENSE_NODES);
-    let layout = layout(settings, nodes)?;
+    let layout = layout(settings, nodes);
     let enough = match layout {
         Layout::Grid if sweep => {
             2 * nodes - grid_columns(nodes) - nodes.div_ceil(grid_columns(nodes))
@@ -133,25 +133,18 @@ fn simulated_model(settings: &Settings) -> Result<Model, LabError> {
     Ok(model)
 }
 
-fn layout(settings: &Settings, nodes: usize) -> Result<Layout, LabError> {
-    let large = nodes > MAX_DENSE_NODES;
+fn layout(settings: &Settings, nodes: usize) -> Layout {
     // Scattered nodes become connected near a range of √(ln n / π n).
     let connecting = 1.6 * (libm::log(nodes as f64 + 2.0) / (PI * nodes as f64)).sqrt();
-    Ok(match settings.text("topology") {
+    match settings.text("topology") {
         "line" => Layout::Line,
         "grid" => Layout::Grid,
-        "" if large => Layout::Grid,
-        other if large => {
-            let limit = format::count(MAX_DENSE_NODES);
-            return Err(LabError::Usage(format!(
-                "`topology={other}` takes at most {limit} nodes. For more, choose grid or line."
-            )));
-        }
+        _ if nodes > MAX_DENSE_NODES => Layout::Grid,
         "range" => Layout::Range(settings.auto_number("range").unwrap_or(connecting)),
         "clusters" => Layout::Clusters,
         "mobile" => Layout::Mobile(settings.number("speed")),
         _ => Layout::Random,
-    })
+    }
 }
 
 fn script(meetings: &[String], nodes: usize) -> Result<Vec<Vec<usize>>, LabError> {

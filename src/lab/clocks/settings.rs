@@ -26,8 +26,8 @@ pub const SETTINGS: &[Setting] = &[
         "The number of clocks. Above 1,000 they stand on a grid or a line, every link is measured \
          in turn, and a sparse solver gives the estimates of `direct` without the whole of Σ.",
     ),
-    Setting::choice("topology", "Who meets", TOPOLOGIES).auto().simulation_only().help(
-        "Which nodes can hear the same event. Auto is random pairs, or a grid above 1,000 nodes.",
+    Setting::choice("topology", "Who meets", TOPOLOGIES).simulation_only().help(
+        "Which nodes can hear the same event. Above 1,000 nodes, all but the line become a grid.",
     ),
     Setting::number("noise_sd", "Noise σ", 1e-9, 1e3).unit("s").log().auto().help(
         "The standard deviation of one measured difference, where a log's row gives none. Auto is \
@@ -37,7 +37,7 @@ pub const SETTINGS: &[Setting] = &[
         "The standard deviation of the clocks' rates. Auto is none in a simulation; in a replay it \
          is 100 ppm, or more if the data drifts faster.",
     ),
-    Setting::text("reference", "Reference").auto().help(
+    Setting::text("reference", "Reference node").auto().help(
         "The node that offsets are measured from. `none` measures from true time as the paper \
          does, which without an accurate clock is the mean clock of each group. Auto is true time \
          if there is an accurate clock, or else the first node of the largest group.",
@@ -131,8 +131,8 @@ pub const SETTINGS: &[Setting] = &[
     Setting::choice("order", "Rows", &[("node", "By node"), ("group", "By group")]).view().section(DISPLAY).help(
         "Sorted by group, nodes that have met stand together and form blocks.",
     ),
-    Setting::choice("error_scale", "Axis", &[("log", "Signed log"), ("linear", "Linear")]).view().simulation_only().section(DISPLAY).help(
-        "The axis of the errors. Signed log shows both the first errors and the last.",
+    Setting::choice("error_view", "Layout", &[("lanes", "Lanes"), ("linear", "Overlaid"), ("log", "Overlaid, log")]).view().simulation_only().section(DISPLAY).help(
+        "The errors with a lane for each node, or all on one axis, linear or signed log.",
     ),
     Setting::text("focus", "Chosen node").auto().view().section(DISPLAY).help(
         "Above 1,000 nodes, the node whose neighbourhood the maps show. Auto is one in the middle.",

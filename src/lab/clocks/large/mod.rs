@@ -59,6 +59,11 @@ impl LargeRun {
                 "Above {limit} nodes only `direct` runs. Add it to `estimators`."
             )));
         }
+        if plan.simulated.is_some() && !["grid", "line"].contains(&plan.settings.text("topology")) {
+            plan.warnings.push(format!(
+                "Above {limit} nodes the network is a grid, unless `topology` is line."
+            ));
+        }
         Sparse::check_size(&plan.last).map_err(LabError::unusable)?;
         if plan.simulated.as_ref().is_none_or(|world| world.faulty || plan.drifts()) {
             plan.warnings.push(format!(

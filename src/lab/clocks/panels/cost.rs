@@ -10,8 +10,9 @@ pub fn messages(run: &ClockRun) -> Panel {
     let (events, each) = (plan.log.events.len() as f64, 2.0 * (plan.model.nodes as f64).powi(2));
     // Whole decades, so that the axis seldom moves.
     let decade = |sent: f64| libm::exp10(libm::log10(sent).ceil());
-    let top = decade((10.0 * each * events).max(run.record.messages[1] as f64));
-    let y = Axis::new("numbers sent", "").log().range(decade(plan.model.nodes as f64) / 10.0, top);
+    let usual = if plan.solver == Solver::Steepest { 1_000.0 } else { 2.0 };
+    let top = decade((usual * each * events).max(run.record.messages[1] as f64));
+    let y = Axis::new("numbers sent", "").log().range(decade(plan.model.nodes as f64), top);
     let mut chart = Chart::new(Axis::count("event").range(0.0, events), y);
     let iterative = if plan.solver == Solver::Steepest {
         "iterative, steepest"

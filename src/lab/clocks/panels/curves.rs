@@ -1,5 +1,6 @@
 //! Curves against events or time: errors, estimates, skews and predictions.
 
+use super::lanes;
 use crate::estimate::clocks::Verdict;
 use crate::format::{self, seconds};
 use crate::lab::Settings;
@@ -19,7 +20,10 @@ const MAX_CROSSES: usize = 500;
 const FAR_APART: f64 = 1_000.0;
 
 /// All the bands together are about this opaque where they overlap.
-const BAND_INK: f32 = 0.45;
+const BAND_INK: f32 = 0.2;
+
+/// A signed log axis reaches this many σ at most. The first errors may then be off the scale.
+const LOG_REACH: f64 = 1_000.0;
 
 /// The paper's Figs. 2 and 4.
 pub fn errors(run: &ClockRun, method: Method, settings: &Settings) -> Panel {
@@ -31,21 +35,47 @@ pub fn errors(run: &ClockRun, method: Method, settings: &Settings) -> Panel {
         .iter()
         .filter_map(first)
         .fold(model.offset_sd.hypot(model.bias_sd), f64::max);
-    let end = 1.15 * widest.max(model.noise_sd).max(3.0 * model.skew_sd * plan.log.duration());
-    let mut y = Axis::new("estimate − truth", "s").range(-end, end);
-    if settings.text("error_scale") == "log" {
-        y = y.scale(Scale::SignedLog { linear: 2.0 * model.noise_sd });
-    }
-    let mut chart = Chart::new(along(run), y);
-    add_nodes(&mut chart, run, |place| run.record.offset(method, place));
+    let layout = settings.text("error_view");
+    let reach = if layout == "linear" { f64::INFINITY } else { LOG_REACH * model.noise_sd };
+    let drifted =
+        if method == Method::Kalman { 0.0 } else { 3.0 * model.skew_sd * plan.log.duration() };
+    let end = round_up(widest.clamp(model.noise_sd, reach).max(drifted));
+    let (chart, axis) = match layout {
+        "lanes" => (
+            lanes::chart(run, method, along(run), end),
+            " Each lane is linear within the noise and logarithmic beyond.",
+        ),
+        "log" => (overlaid(run, method, Scale::SignedLog { linear: model.noise_sd }, end), ""),
+        _ => (overlaid(run, method, Scale::Linear, end), ""),
+    };
     Panel::new("errors", format!("Errors and ±σ: {}", method.name()), 8, chart)
-        .controls(&["show", "error_scale"])
+        .controls(&["show", "error_view"])
         .caption(format!(
             "Each line is the error of one node's offset from {}, and its band is the ±σ that Σ \
-             claims. An honest line stays in its band two times in three.{}",
+             claims. An honest line stays in its band two times in three.{axis}{}",
             plan.frame_name(),
             selection(run)
         ))
+}
+
+fn overlaid(run: &ClockRun, method: Method, scale: Scale, end: f64) -> Chart {
+    let y = Axis::new("estimate − truth", "s").scale(scale).range(-end, end);
+    let mut chart = Chart::new(along(run), y);
+    add_nodes(&mut chart, run, |place| run.record.offset(method, place));
+    if run.record.tracked.len() > MAX_NAMED {
+        chart.add(Layer::line(Vec::new(), Colour::Ink).name("error of a node"));
+        chart.add(Layer::new(Mark::Band(Vec::new()), Colour::Ink).name("its ±σ"));
+    }
+    chart
+}
+
+/// Half the power of ten below `span`: a step that an axis of this span can end on.
+fn notch(span: f64) -> f64 {
+    libm::exp10(libm::log10(span).floor()) / 2.0
+}
+
+fn round_up(value: f64) -> f64 {
+    ((value / notch(value)).floor() + 1.0) * notch(value)
 }
 
 /// A replay has no truth, so it shows the estimates themselves.
@@ -84,7 +114,7 @@ pub fn skews(run: &ClockRun) -> Panel {
     let (low, high) =
         settled.fold((0.0, 0.0), |(low, high): (f64, f64), skew| (low.min(skew), high.max(skew)));
     let span = if high > low { high - low } else { (plan.model.skew_sd / PPM).max(1.0) };
-    let notch = libm::exp10(libm::log10(span).floor()) / 2.0;
+    let notch = notch(span);
     let (low, high) = (((low - 0.2 * span) / notch).floor(), ((high + 0.2 * span) / notch).ceil());
     let mut chart =
         Chart::new(along(run), Axis::new("skew", "ppm").range(low * notch, high * notch));
@@ -113,7 +143,8 @@ pub fn innovations(run: &ClockRun, method: Method) -> Panel {
     let y = Axis::new("measured − predicted", "s").scale(Scale::SignedLog { linear });
     let mut chart = Chart::new(along(run), y.range(-end, end));
     chart.placeholder = "No event has compared two linked nodes yet.".into();
-    chart.add(Layer::dots(accepted, Colour::Muted).size(1.6).name("accepted"));
+    let size = if plan.log.events.len() > 100 { 1.6 } else { 3.0 };
+    chart.add(Layer::dots(accepted, Colour::Muted).size(size).name("accepted"));
 
     let (rejected, jumps): (Vec<&Flag>, Vec<&Flag>) =
         flags.iter().partition(|flag| flag.comparison.verdict == Verdict::Rejected);
@@ -195,8 +226,13 @@ fn add_nodes(
         } else {
             String::new()
         };
+        // Bands in many colours mix to grey, so each has its edges drawn in its own.
+        for edge in [1, 2] {
+            let points = band.iter().map(|point| [point[0], point[edge]]).collect();
+            chart.add(Layer::line(points, colour).size(0.7).opacity(0.45));
+        }
         chart.add(Layer::new(Mark::Band(band), colour).opacity(opacity));
-        lines.extend([Layer::line(line, colour).size(1.4).name(name), head]);
+        lines.extend([Layer::line(line, colour).size(1.7).name(name), head]);
     }
     chart.layers.extend(lines);
 }

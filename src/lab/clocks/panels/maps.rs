@@ -32,8 +32,9 @@ impl Extent {
         let links = (0..nodes).flat_map(|node| plan.last.links(node)).map(|link| link.1);
         let typical = links.fold(lambda, f64::max);
         let largest = (0..nodes).map(|node| plan.last.entry(node, node)).fold(typical, f64::max);
-        let prior = plan.model.offset_sd.powi(-2) / 10.0;
-        Self { smallest: prior.clamp(lambda / 1e4, lambda / 10.0), largest, typical }
+        // The prior is worth room on the scale only if it is within a few decades of one meeting.
+        let prior = Some(plan.model.offset_sd.powi(-2)).filter(|&prior| prior > lambda / 1e4);
+        Self { smallest: prior.map_or(lambda, |prior| prior.min(lambda)) / 10.0, largest, typical }
     }
 
     pub fn of_covariance(plan: &Plan) -> Self {

@@ -2,6 +2,7 @@
 
 mod cost;
 mod curves;
+mod lanes;
 pub mod maps;
 mod network;
 mod table;

@@ -5,6 +5,7 @@ use crate::lab::clocks::bank::Method;
 use crate::lab::clocks::run::ClockRun;
 use crate::lab::clocks::{ACCURATE, MEET};
 use crate::scene::{Colour, Edge, Graph, Panel, Pick, Stroke, Tool, ToolEffect, Vertex};
+use crate::simulate::clocks::Layout;
 use crate::simulate::topology::circle;
 
 /// With more links than this, or with moving nodes, only recent meetings are drawn.
@@ -12,6 +13,9 @@ const MAX_EDGES: usize = 2_000;
 
 /// Links that could be used but have not been are drawn if there are no more than this.
 const MAX_IDLE_EDGES: usize = 400;
+
+/// A panel is wider than it is high.
+const RING_ASPECT: f64 = 1.5;
 
 pub fn panel(run: &ClockRun) -> Panel {
     let plan = &run.plan;
@@ -56,9 +60,9 @@ pub fn panel(run: &ClockRun) -> Panel {
 
 fn vertices(run: &ClockRun) -> Vec<Vertex> {
     let (plan, time) = (&run.plan, run.plan.time_after(run.events));
-    let places = match &plan.simulated {
+    let places = match plan.simulated.as_ref().filter(|world| world.layout != Layout::Random) {
         Some(world) => (0..plan.model.nodes).map(|node| world.field.position(node, time)).collect(),
-        None => circle(plan.model.nodes),
+        None => ring(run.bank.groups.seats()),
     };
     let vertex = |(node, at)| Vertex {
         node,
@@ -74,6 +78,16 @@ fn vertices(run: &ClockRun) -> Vec<Vertex> {
         .flat_map(|event| event.nodes())
         .for_each(|node| vertices[node].active = true);
     vertices
+}
+
+/// Places for nodes that have none of their own, so that groups draw together as they form.
+fn ring(seats: &[usize]) -> Vec<[f64; 2]> {
+    let mut places = vec![[0.0; 2]; seats.len()];
+    seats
+        .iter()
+        .zip(circle(seats.len()))
+        .for_each(|(&node, [x, y])| places[node] = [RING_ASPECT * x, y]);
+    places
 }
 
 fn idle(run: &ClockRun) -> Vec<Edge> {
