@@ -10,6 +10,7 @@
 
 use nalgebra::DMatrix;
 
+use super::mean::Mean;
 use super::symmetric::{Symmetric, Terms, add_scaled, dot};
 use super::{ClockError, Gaussian, Model};
 
@@ -33,7 +34,8 @@ pub(super) const SKEW: Part = [0.0, 1.0];
 pub(super) struct Belief {
     /// Slots for each node: 1, or 2 with a skew.
     width: usize,
-    mean: Vec<f64>,
+    /// Only offsets have a coarse part.
+    mean: Mean,
     covariance: Symmetric,
     root: Vec<usize>,
     /// For each root, the size of its group.
@@ -69,7 +71,7 @@ impl Belief {
         // (11): σ_bias² in every entry of the biased nodes.
         covariance.rank_one(model.bias_sd * model.bias_sd, &biased);
         let (root, members) = ((0..model.nodes).collect(), vec![1; model.nodes]);
-        let mean = vec![0.0; slots];
+        let mean = Mean::zeros(slots);
         Ok(Self { width, mean, covariance, root, members, lag: 0.0, terms: vec![], gain: biased })
     }
 
@@ -89,7 +91,7 @@ impl Belief {
     /// group depends on.
     pub fn local_offset(&self, node: usize) -> f64 {
         let own = self.slots(node, OFFSET, f64::from(self.root[node] != node));
-        own.map(|(slot, weight)| weight * self.mean[slot]).sum()
+        own.map(|(slot, weight)| weight * self.mean.get(slot)).sum()
     }
 
     /// A part of `node`'s clock, less that of `reference`.
@@ -99,7 +101,7 @@ impl Belief {
         }
         let terms = self.contrast(part, node, reference.as_slice(), Vec::with_capacity(8));
         let variance = self.covariance.quadratic(&terms).max(0.0);
-        Gaussian { mean: dot(&terms, &self.mean), variance }
+        Gaussian { mean: self.mean.dot(&terms), variance }
     }
 
     /// The covariance of the offsets of `nodes` from `reference`.
@@ -130,6 +132,7 @@ impl Belief {
         if !others.first().is_some_and(|&other| self.connected(node, other)) {
             let other_root = others.first().map(|&other| self.root[other]);
             self.join(self.root[node], other_root, expected, measured);
+            self.mean.fold(self.width);
             return Ok(innovation(expected, measured));
         }
         let mut gross = self.gross_variance();
@@ -156,7 +159,7 @@ impl Belief {
     pub fn move_epoch(&mut self) {
         let lag = std::mem::take(&mut self.lag);
         if self.width == 2 && lag != 0.0 {
-            self.mean.chunks_exact_mut(2).for_each(|line| line[0] += lag * line[1]);
+            self.mean.fine.chunks_exact_mut(2).for_each(|line| line[0] += lag * line[1]);
             self.covariance.shear(lag);
         }
     }
@@ -169,7 +172,7 @@ impl Belief {
             && (node != root || self.members[root] == 1)
         {
             for (row, &a) in change.iter().enumerate() {
-                self.mean[node * width + row] += a * amount.mean;
+                self.mean.fine[node * width + row] += a * amount.mean;
                 for (column, &b) in change[..=row].iter().enumerate() {
                     let (row, column) = (node * width + row, node * width + column);
                     self.covariance.add(row, column, a * b * amount.variance);
@@ -187,8 +190,14 @@ impl Belief {
                 add_scaled(&mut self.gain[member * width..], -1.0, change);
             }
         }
-        add_scaled(&mut self.mean, amount.mean, &self.gain);
+        self.mean.add(amount.mean, &self.gain);
         self.covariance.rank_one(amount.variance, &self.gain);
+    }
+
+    /// Moves the offsets of `nodes` by an amount that may be large.
+    pub fn jump(&mut self, nodes: &[usize], amount: Gaussian) {
+        self.disturb(nodes, OFFSET, amount);
+        self.mean.fold(self.width);
     }
 
     /// Takes `node` out of its group, as a new clock with this variance. What the others learnt
@@ -205,7 +214,7 @@ impl Belief {
         self.gain.fill(0.0);
         self.gain[slot] = variance;
         self.covariance.set_row(slot, &self.gain);
-        self.mean[slot] = 0.0;
+        self.mean.set(slot, 0.0, 0.0);
     }
 
     /// The slots of `node`, weighted so as to give `weight` times `part`.
@@ -244,7 +253,7 @@ impl Belief {
         self.terms = self.contrast(OFFSET, node, others, spare);
         self.covariance.times(&self.terms, &mut self.gain);
         let variance = dot(&self.terms, &self.gain).max(0.0);
-        Gaussian { mean: dot(&self.terms, &self.mean), variance }
+        Gaussian { mean: self.mean.dot(&self.terms), variance }
     }
 
     /// What B Σ Bᵀ would be if nothing in it cancelled.
@@ -257,7 +266,7 @@ impl Belief {
     /// (1) and (2) without an inversion. With u = Σ Bᵀ and S = B u + σ², the matrix inversion
     /// lemma turns (1) into Σ ← Σ − u uᵀ / S, and (2), or row by row (6), into x ← x + u e / S.
     fn update(&mut self, innovation: Gaussian) {
-        add_scaled(&mut self.mean, innovation.mean / innovation.variance, &self.gain);
+        self.mean.add(innovation.mean / innovation.variance, &self.gain);
         self.covariance.rank_one(-1.0 / innovation.variance, &self.gain);
     }
 
@@ -279,7 +288,7 @@ impl Belief {
         self.gain[slot] = expected.variance;
         self.gain.iter_mut().for_each(|entry| *entry *= kept);
         self.covariance.set_row(slot, &self.gain);
-        self.mean[slot] = measured.mean - kept * innovation.mean;
+        self.mean.set(slot, measured.mean, -kept * innovation.mean);
 
         let is_root_offset = |at: usize| at == slot || Some(at) == staying.map(|root| root * width);
         let rest = self.terms.iter().filter(|term| !is_root_offset(term.0));
@@ -334,12 +343,12 @@ impl Belief {
         self.covariance.times(sum, &mut self.gain);
         self.gain[slot] = dot(sum, &self.gain);
         self.covariance.set_row(slot, &self.gain);
-        self.mean[slot] = dot(sum, &self.mean);
+        self.mean.substitute(slot, sum);
     }
 
     fn swap(&mut self, a: usize, b: usize) {
         let rows = [a, b].map(|slot| {
-            let mut row = vec![0.0; self.mean.len()];
+            let mut row = vec![0.0; self.gain.len()];
             self.covariance.times(&[(slot, 1.0)], &mut row);
             row.swap(a, b);
             row

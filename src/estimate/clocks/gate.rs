@@ -40,6 +40,10 @@ impl Dispute {
         (self.count, self.last_error, self.last_partner) = (self.count + 1, error, partner);
     }
 
+    fn jump(&self, nodes: Vec<usize>, size: f64) -> Jump {
+        Jump { nodes, size, since: self.since, is_steady: self.agreeing == self.count }
+    }
+
     fn is_lasting(&self) -> bool {
         self.agreeing >= AGREEING || self.count >= PATIENCE
     }
@@ -52,6 +56,8 @@ pub(super) struct Jump {
     pub size: f64,
     /// When they were last in agreement with the rest.
     pub since: f64,
+    /// Whether the error has been the same ever since.
+    pub is_steady: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -104,7 +110,7 @@ impl Gate {
         let alone = |suspect: usize, size: f64| {
             let record = &self.nodes[suspect];
             let proven = record.is_lasting() && record.witnessed || record.count >= LAST_RESORT;
-            proven.then(|| Jump { nodes: vec![suspect], size, since: record.since })
+            proven.then(|| record.jump(vec![suspect], size))
         };
         let jump = alone(node, miss.mean)
             .or_else(|| alone(partner, -miss.mean))
@@ -139,7 +145,7 @@ impl Gate {
         // Between equals the lower index stays, since it is the likelier reference.
         let near_moves = (near.len(), partner) < (far.len(), node);
         let (nodes, size) = if near_moves { (near, error) } else { (far, -error) };
-        Some(Jump { nodes, size, since: link.since })
+        Some(link.jump(nodes, size))
     }
 }
 

@@ -13,8 +13,10 @@ use crate::observation::clocks::{Event, Reading};
 const FORGOTTEN: f64 = 1e6;
 
 /// A jump that a skew within this many σ of the prior could have built up may be a change of rate
-/// instead, so the skew is learnt afresh too. A wrong skew that passed the gate stays within it.
+/// instead, and so may one whose size keeps changing. The skew is then learnt afresh too, though
+/// never with more doubt than the second figure.
 const PLAUSIBLE_SKEW: f64 = 20.0;
+const WILDEST_SKEW: f64 = 1_000.0;
 
 /// The first comparison of a clock sets its offset and the second its skew, with nothing to check
 /// them against. If all that follow disagree, one of those was bad, and the clock has not jumped.
@@ -252,7 +254,12 @@ impl Kalman {
             Ok(innovation) => Comparison { innovation, ..foreseen },
             Err(innovation) => {
                 let jump = if restarted {
-                    Some(Jump { nodes: vec![node], size: innovation.mean, since: time })
+                    Some(Jump {
+                        nodes: vec![node],
+                        size: innovation.mean,
+                        since: time,
+                        is_steady: true,
+                    })
                 } else {
                     self.gate.reject(node, self.witnesses.nodes(), innovation)
                 };
@@ -278,10 +285,11 @@ impl Kalman {
     /// Moves the estimates by a jump, and lets go of what was known about them.
     fn follow(&mut self, jump: &Jump, innovation_variance: f64) {
         let shift = Gaussian { mean: jump.size, variance: FORGOTTEN * innovation_variance };
-        self.belief.disturb(&jump.nodes, OFFSET, shift);
-        let rate = jump.size / (self.time() - jump.since);
-        if rate.abs() < PLAUSIBLE_SKEW * self.model.skew_sd {
-            self.belief.disturb(&jump.nodes, SKEW, Gaussian { mean: 0.0, variance: rate * rate });
+        self.belief.jump(&jump.nodes, shift);
+        let (rate, prior) = (jump.size.abs() / (self.time() - jump.since), self.model.skew_sd);
+        if rate < PLAUSIBLE_SKEW * prior || !jump.is_steady {
+            let variance = rate.min(WILDEST_SKEW * prior).powi(2);
+            self.belief.disturb(&jump.nodes, SKEW, Gaussian { mean: 0.0, variance });
         }
         jump.nodes.iter().for_each(|&node| self.clocks[node].moves += 1);
     }

@@ -34,10 +34,12 @@ mod direct;
 mod gate;
 mod iterative;
 mod kalman;
+mod mean;
 mod model;
 mod sparse;
 mod survey;
 mod symmetric;
+mod trial;
 
 pub(crate) use confidence::Confidence;
 pub use direct::Direct;

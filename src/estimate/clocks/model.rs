@@ -81,8 +81,8 @@ impl Model {
 
     pub(super) fn check(&self) -> Result<(), ClockError> {
         within("offset_sd", self.offset_sd, SMALLEST_SD, LARGEST)?;
-        within("accurate_sd", self.accurate_sd, SMALLEST_SD, LARGEST)?;
         within("noise_sd", self.noise_sd, SMALLEST_SD, LARGEST)?;
+        within("accurate_sd", self.accurate_sd, SMALLEST_SD, LARGEST)?;
         within("bias_sd", self.bias_sd, 0.0, LARGEST)?;
         within("skew_sd", self.skew_sd, 0.0, LARGEST)?;
         within("wander", self.wander, 0.0, LARGEST)?;

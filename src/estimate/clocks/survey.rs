@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{ClockError, Comparison, Direct, Kalman, Model, Sparse, Verdict};
+use super::trial::Trial;
+use super::{ClockError, Comparison, Direct, Model, Sparse, Verdict};
 use crate::estimate::stats;
-use crate::observation::clocks::{ClockLog, Event};
+use crate::observation::clocks::ClockLog;
 
 /// Crystals are sold to within 20 to 100 ppm.
 const CRYSTAL_SKEW: f64 = 100.0 * 1e-6;
@@ -30,14 +31,10 @@ const PRIOR_OVER_DIFFERENCE: f64 = 10.0;
 /// The fewest errors from which a scale is worth estimating.
 const ENOUGH: usize = 8;
 
-/// A trial run of the filter takes at most this many differences, and this many operations.
-const TRIAL_DIFFERENCES: f64 = 8_000.0;
-const TRIAL_OPERATIONS: f64 = 1.5e8;
+/// This many errors give a scale to 5 %.
+const PLENTY: usize = 200;
 
-/// A random walk is believed if it lowers −2 ln likelihood by this much: χ² at 1 %.
-const EVIDENCE: f64 = 6.6;
-
-/// The most nodes for which trials with a dense covariance are made.
+/// The most nodes whose loops are followed with a dense covariance.
 const MAX_DENSE_NODES: usize = 1_000;
 
 /// The parts of a model that the user has set.
@@ -72,7 +69,8 @@ pub(crate) fn survey(log: &ClockLog, given: &Given) -> Result<Survey, ClockError
     };
 
     let told = given.noise_sd.or_else(|| stated_noise(log));
-    let repeated = told.or_else(|| noise_of_repeats(&series).map(|noise| noise.max(least)));
+    let kinks = kinks(&series);
+    let repeated = told.or_else(|| (kinks.len() >= ENOUGH).then(|| robust_rms(&kinks).max(least)));
     set_noise(&mut model, repeated.unwrap_or((NOMINAL_NOISE * widest).max(least)));
     let looped = if repeated.is_none() { noise_of_loops(log, &model)? } else { None };
     if let Some(noise) = looped {
@@ -84,12 +82,10 @@ pub(crate) fn survey(log: &ClockLog, given: &Given) -> Result<Survey, ClockError
 
     match Trial::of(log) {
         Some(trial) => {
-            // Loops took drift for noise. Each pass of the filter sheds more of it.
-            for _ in 0..if looped.is_some() { 4 } else { 0 } {
-                let noise = trial.noise_scale(&model)? * model.noise_sd;
-                set_noise(&mut model, noise.max(least));
-            }
-            trial.choose_walks(&mut model, given)?;
+            let is_rough = told.is_none() && kinks.len() < PLENTY && repeated.or(looped).is_some();
+            trial.fit(&mut model, given, is_rough.then_some(least))?;
+            let noise = model.noise_sd;
+            set_noise(&mut model, noise);
         }
         None => model.wander = given.wander.unwrap_or(CRYSTAL_WANDER),
     }
@@ -122,17 +118,16 @@ fn pair_series(log: &ClockLog) -> Vec<Series> {
     series.into_values().collect()
 }
 
-/// The noise, from how far each difference lies off the line between the one before and the one
-/// after it. Neither offset nor skew enters that.
-fn noise_of_repeats(series: &[Series]) -> Option<f64> {
+/// Samples of the noise: how far each difference lies off the line between the one before and the
+/// one after it. Neither offset nor skew enters that.
+fn kinks(series: &[Series]) -> Vec<f64> {
     let kink = |three: &[[f64; 2]]| {
         let ([t0, d0], [t1, d1], [t2, d2]) = (three[0], three[1], three[2]);
         let late = if t2 > t0 { (t1 - t0) / (t2 - t0) } else { 0.5 };
         let gain = 1.0 + late * late + (1.0 - late) * (1.0 - late);
         ((d1 - d0) - late * (d2 - d0)) / gain.sqrt()
     };
-    let kinks: Vec<f64> = series.iter().flat_map(|pair| pair.windows(3).map(kink)).collect();
-    (kinks.len() >= ENOUGH).then(|| robust_rms(&kinks))
+    series.iter().flat_map(|pair| pair.windows(3).map(kink)).collect()
 }
 
 /// The noise, from how far loops of meetings fail to close, if offsets are constant.
@@ -144,8 +139,9 @@ fn noise_of_loops(log: &ClockLog, model: &Model) -> Result<Option<f64>, ClockErr
     }
     let (mut direct, mut scores) = (Direct::new(&model)?, Vec::new());
     for event in &log.events {
-        scores.extend(predicted(direct.absorb(event)?).map(Comparison::score));
-        if scores.len() > model.nodes.max(ENOUGH * ENOUGH * ENOUGH) {
+        let closing = direct.absorb(event)?.iter().filter(|each| each.verdict != Verdict::Joined);
+        scores.extend(closing.map(Comparison::score));
+        if scores.len() > model.nodes.max(PLENTY) {
             break;
         }
     }
@@ -187,105 +183,4 @@ fn skew_prior(series: &[Series], noise: f64) -> f64 {
         stats::median(&mut slopes).filter(|_| slopes.len() > 2)
     };
     series.iter().filter_map(drift).fold(CRYSTAL_SKEW, f64::max).min(LARGEST_SKEW)
-}
-
-fn predicted(comparisons: &[Comparison]) -> impl Iterator<Item = &Comparison> {
-    comparisons.iter().filter(|comparison| comparison.verdict != Verdict::Joined)
-}
-
-/// Events from all through a log, few enough to run the filter on them many times.
-struct Trial<'a> {
-    events: Vec<&'a Event>,
-    duration: f64,
-    /// The differences that each node takes part in.
-    per_node: f64,
-}
-
-impl<'a> Trial<'a> {
-    /// `None` if what can be afforded would not even determine the skews.
-    fn of(log: &'a ClockLog) -> Option<Self> {
-        let nodes = log.nodes.len() as f64;
-        let all = log.events.iter().map(|event| event.readings.len().saturating_sub(1) as f64);
-        let all: f64 = all.sum();
-        let affordable = (TRIAL_OPERATIONS / (2.0 * nodes * nodes)).min(TRIAL_DIFFERENCES);
-        if affordable < 3.0 * nodes {
-            return None;
-        }
-        // Multiples of the golden ratio pick evenly without falling in step with a schedule.
-        let golden = (5_f64.sqrt() - 1.0) / 2.0;
-        let picked = log.events.iter().enumerate().filter(|(place, event)| {
-            (*place as f64 * golden).fract() * all < affordable || !event.restarted.is_empty()
-        });
-        let events = picked.map(|(_, event)| event).collect();
-        Some(Self { events, duration: log.duration(), per_node: 2.0 * all.min(affordable) / nodes })
-    }
-
-    fn run(&self, model: &Model) -> Result<Vec<Comparison>, ClockError> {
-        let (mut kalman, mut comparisons) = (Kalman::new(model)?, Vec::new());
-        for event in &self.events {
-            comparisons.extend(predicted(kalman.absorb(event)?));
-        }
-        Ok(comparisons)
-    }
-
-    /// The factor by which the noise of `model` is too small.
-    fn noise_scale(&self, model: &Model) -> Result<f64, ClockError> {
-        // A difference that the skew's prior dominates says nothing about the noise.
-        let telling = |each: &&Comparison| each.innovation.sd() < 3.0 * model.noise_sd;
-        let scores: Vec<f64> =
-            self.run(model)?.iter().filter(telling).map(Comparison::score).collect();
-        Ok(if scores.len() < ENOUGH { 1.0 } else { robust_rms(&scores) })
-    }
-
-    /// −2 ln likelihood of the innovations, with an outlier costing what one at the gate does.
-    fn misfit(&self, model: &Model) -> Result<f64, ClockError> {
-        let cost = |each: &Comparison| {
-            libm::log(each.innovation.variance) + each.score().abs().min(model.gate).powi(2)
-        };
-        Ok(self.run(model)?.iter().map(cost).sum())
-    }
-
-    /// Sets the wander, and then the diffusion, to the likeliest of a ladder of values: those that
-    /// would equal the noise of the averaged stamps after the whole log, a third of it, and so on.
-    fn choose_walks(&self, model: &mut Model, given: &Given) -> Result<(), ClockError> {
-        if self.duration <= 0.0 || given.wander.and(given.diffusion).is_some() {
-            return Ok(());
-        }
-        let shares = std::iter::successors(Some(1.0), |share| Some(share / 3.0));
-        let rungs = shares.take_while(|share| share * self.per_node >= 1.0).map(|share: f64| {
-            let (span, noise) =
-                (share * self.duration, model.noise_sd / (share * self.per_node).sqrt());
-            (noise / (span * span * span).sqrt(), noise / span.sqrt())
-        });
-        let (wanders, diffusions): (Vec<f64>, Vec<f64>) = rungs.unzip();
-        let mut least = self.misfit(model)?;
-        if given.wander.is_none() {
-            self.climb(model, &mut least, &wanders, |model| &mut model.wander)?;
-        }
-        if given.diffusion.is_none() {
-            self.climb(model, &mut least, &diffusions, |model| &mut model.diffusion)?;
-        }
-        Ok(())
-    }
-
-    /// Tries `ladder` from the bottom in one field of `model`, until the fit is plainly worse.
-    fn climb(
-        &self,
-        model: &mut Model,
-        least: &mut f64,
-        ladder: &[f64],
-        field: fn(&mut Model) -> &mut f64,
-    ) -> Result<(), ClockError> {
-        let (mut candidate, mut to_beat) = (model.clone(), *least - EVIDENCE);
-        for &value in ladder {
-            *field(&mut candidate) = value;
-            let misfit = self.misfit(&candidate)?;
-            if misfit < to_beat {
-                (*field(model), *least, to_beat) = (value, misfit, misfit);
-            } else if misfit > *least + self.events.len() as f64 / 10.0 {
-                break;
-            }
-        }
-        Ok(())
-    }
 }

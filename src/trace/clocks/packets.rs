@@ -37,8 +37,10 @@ fn recognise(sample: &Sample) -> Confidence {
     let mut latest = BTreeMap::new();
     let in_step = |[receiver, sender, message, _, stamp]: [u64; 5]| {
         let (last_message, last_stamp) = latest.insert((receiver, sender), (message, stamp))?;
-        let further = stamp.abs_diff(last_stamp) / 10 >= message.abs_diff(last_message);
-        Some(further && message.cmp(&last_message) == stamp.cmp(&last_stamp))
+        // Both counters wrap, so each step is taken the short way round.
+        let messages = i64::from(message.wrapping_sub(last_message) as i16);
+        let ticks = i64::from(stamp.wrapping_sub(last_stamp) as i32);
+        Some(messages.signum() == ticks.signum() && ticks.abs() >= 10 * messages.abs())
     };
     let rows = sample.rows().iter().filter_map(|cells| five_integers(cells).filter(is_link));
     let steps: Vec<bool> = rows.filter_map(in_step).collect();
