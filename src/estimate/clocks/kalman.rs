@@ -12,11 +12,8 @@ use crate::observation::clocks::{Event, Reading};
 /// After a jump the old offset counts for this many times less than a new stamp.
 const FORGOTTEN: f64 = 1e6;
 
-/// A jump that a skew within this many σ of the prior could have built up may be a change of rate
-/// instead, and so may one whose size keeps changing. The skew is then learnt afresh too, though
-/// never with more doubt than the second figure.
+/// A jump that a skew within this many σ of the prior could have built up may be a change of rate.
 const PLAUSIBLE_SKEW: f64 = 20.0;
-const WILDEST_SKEW: f64 = 1_000.0;
 
 /// The first comparison of a clock sets its offset and the second its skew, with nothing to check
 /// them against. If all that follow disagree, one of those was bad, and the clock has not jumped.
@@ -53,7 +50,7 @@ struct Clock {
     /// a clock's share can wait until it next takes part in an event.
     diffused_until: f64,
     restarted: bool,
-    /// Its accepted comparisons.
+    /// Its accepted comparisons since its offset was last learnt afresh.
     accepted: usize,
     /// The times that its offset was learnt afresh, and how many of those were for a jump.
     moves: usize,
@@ -266,11 +263,12 @@ impl Kalman {
                 let Some(jump) = jump else {
                     return Comparison { innovation, verdict: Verdict::Rejected, ..foreseen };
                 };
-                self.follow(&jump, innovation.variance);
-                self.witnesses.admit(&mut self.belief, reading);
                 let moved = jump.nodes[0];
                 let against = if moved == node { partner } else { node };
-                let jumped = restarted || self.clocks[moved].accepted > UNCHECKED;
+                self.follow(&jump, against, innovation.variance);
+                self.witnesses.admit(&mut self.belief, reading);
+                let accepted = std::mem::take(&mut self.clocks[moved].accepted);
+                let jumped = restarted || accepted > UNCHECKED;
                 self.clocks[moved].steps += usize::from(jumped);
                 let verdict = if jumped { Verdict::Stepped } else { Verdict::Joined };
                 Comparison { node: moved, against, error: jump.size, innovation, verdict }
@@ -283,14 +281,19 @@ impl Kalman {
     }
 
     /// Moves the estimates by a jump, and lets go of what was known about them.
-    fn follow(&mut self, jump: &Jump, innovation_variance: f64) {
+    fn follow(&mut self, jump: &Jump, against: usize, innovation_variance: f64) {
         let shift = Gaussian { mean: jump.size, variance: FORGOTTEN * innovation_variance };
         self.belief.jump(&jump.nodes, shift);
         let (rate, prior) = (jump.size.abs() / (self.time() - jump.since), self.model.skew_sd);
-        if rate < PLAUSIBLE_SKEW * prior || !jump.is_steady {
-            let variance = rate.min(WILDEST_SKEW * prior).powi(2);
-            self.belief.disturb(&jump.nodes, SKEW, Gaussian { mean: 0.0, variance });
-        }
+        let doubt = if rate < PLAUSIBLE_SKEW * prior {
+            rate
+        } else if jump.is_steady {
+            0.0
+        } else {
+            // An error that keeps changing comes of a wrong skew, which is wrong by about its size.
+            self.belief.estimate(SKEW, jump.nodes[0], Some(against)).mean.abs()
+        };
+        self.belief.disturb(&jump.nodes, SKEW, Gaussian { mean: 0.0, variance: doubt * doubt });
         jump.nodes.iter().for_each(|&node| self.clocks[node].moves += 1);
     }
 

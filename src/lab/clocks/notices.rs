@@ -94,12 +94,11 @@ fn unfinished(run: &ClockRun) -> Option<String> {
 }
 
 fn bad_stamps(run: &ClockRun) -> Option<String> {
-    let (kalman, total) = (run.bank.kalman.as_ref()?, run.record.rejected);
-    let worst = (0..run.plan.model.nodes).rev().max_by_key(|&node| kalman.rejected(node))?;
+    let ((worst, own), total) = (run.most_rejected()?, run.record.rejected);
     let rejected =
         run.record.flags.iter().filter(|flag| flag.comparison.verdict == Verdict::Rejected);
     let largest = rejected.map(|flag| flag.comparison.error.abs()).reduce(f64::max)?;
-    let (id, own) = (run.plan.id(worst), kalman.rejected(worst));
+    let id = run.plan.id(worst);
     let blame = match own {
         _ if own == total => format!("Node {id} has bad stamps"),
         _ if 2 * own > total => format!("Node {id} has bad stamps, {} of them", format::count(own)),

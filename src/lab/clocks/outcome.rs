@@ -41,6 +41,13 @@ impl ClockRun {
         (0..self.plan.model.nodes).filter_map(named).collect()
     }
 
+    /// The node that `kalman` blames for the most stamps, and for how many.
+    pub fn most_rejected(&self) -> Option<(usize, usize)> {
+        let kalman = self.bank.kalman.as_ref()?;
+        let counts = (0..self.plan.model.nodes).map(|node| (node, kalman.rejected(node)));
+        counts.rev().max_by_key(|&(_, count)| count)
+    }
+
     /// In a simulation, the root mean square over the nodes of estimate less truth.
     pub fn error_rms(&self, method: Method) -> Option<f64> {
         let nodes = (0..self.plan.model.nodes).filter(|&node| Some(node) != self.plan.reference());

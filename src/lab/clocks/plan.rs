@@ -147,6 +147,11 @@ impl Plan {
         self.model.has_skew() || self.model.diffusion > 0.0
     }
 
+    /// Whether constant offsets may fail to describe the events.
+    pub fn is_troubled(&self) -> bool {
+        self.drifts() || self.simulated.as_ref().is_none_or(|world| world.faulty)
+    }
+
     /// The nodes that have true time after this many events.
     pub fn anchors_after(&self, events: usize) -> impl Iterator<Item = usize> {
         self.anchors.iter().filter(move |anchor| anchor.1 <= events).map(|anchor| anchor.0)

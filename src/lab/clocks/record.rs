@@ -21,6 +21,10 @@ const TREND_SAMPLES: usize = 512;
 /// The running prediction error remembers about this share of the run.
 const MEMORY: f64 = 0.03;
 
+/// Curves of estimates leave out one part in this many at the start of a run, where a single bad
+/// stamp would set their scale.
+const WARM_UP: usize = 100;
+
 /// For each tracked node: a curve and the two edges of its band.
 const SERIES: usize = 3;
 
@@ -39,7 +43,9 @@ pub struct Errors {
     count: usize,
     squares: f64,
     scores: f64,
-    recent: Option<f64>,
+    /// The mean square of the latest errors, and how many errors there have been.
+    recent: f64,
+    seen: usize,
 }
 
 impl Errors {
@@ -53,7 +59,7 @@ impl Errors {
     }
 
     pub fn recent_rms(&self) -> Option<f64> {
-        self.recent.map(f64::sqrt)
+        (self.seen > 0).then(|| self.recent.sqrt())
     }
 }
 
@@ -160,7 +166,8 @@ impl Record {
 
     fn trace_nodes(&mut self, plan: &Plan, bank: &Bank, events: usize) {
         let (x, reference) = (abscissa(plan, events), plan.reference());
-        let tied = |node| plan.is_tied(node, events, |a, b| bank.groups.connected(a, b));
+        let begun = events > plan.log.events.len() / WARM_UP;
+        let tied = |node| begun && plan.is_tied(node, events, |a, b| bank.groups.connected(a, b));
         for method in Method::ALL.into_iter().filter(|&method| bank.runs(method)) {
             let firsts = &mut self.first_offsets[method as usize];
             let values = self.tracked.iter().zip(firsts).flat_map(|(&node, first)| {
@@ -168,7 +175,7 @@ impl Record {
                 let (mean, sd) = (estimate.mean, estimate.sd());
                 match plan.true_offset(node, events) {
                     Some(truth) => [mean - truth, -sd, sd],
-                    None if events > 0 && tied(node) => {
+                    None if tied(node) => {
                         *first = if first.is_nan() { mean } else { *first };
                         [mean, mean - sd, mean + sd]
                     }
@@ -189,7 +196,7 @@ impl Record {
 
     fn score(&mut self, plan: &Plan, bank: &Bank, events: usize) {
         let total = plan.log.events.len();
-        let fresh = (1.0 / (MEMORY * total as f64)).min(0.5);
+        let fresh = (1.0 / (MEMORY * total as f64)).min(0.1);
         let mut largest = [f64::NAN; 3];
         for ((method, errors), largest) in
             Method::ALL.into_iter().zip(&mut self.errors).zip(&mut largest)
@@ -201,8 +208,8 @@ impl Record {
                     errors.squares += square;
                     errors.scores += comparison.score() * comparison.score();
                 }
-                errors.recent =
-                    Some(errors.recent.map_or(square, |old| old + fresh * (square - old)));
+                errors.seen += 1;
+                errors.recent += fresh.max(1.0 / errors.seen as f64) * (square - errors.recent);
                 if largest.is_nan() || comparison.error.abs() > largest.abs() {
                     *largest = comparison.error;
                 }

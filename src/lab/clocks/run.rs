@@ -63,8 +63,7 @@ impl ClockRun {
     /// The method that the panels show.
     pub fn shown(&self, settings: &Settings) -> Method {
         let plan = &self.plan;
-        let troubled = plan.drifts() || plan.simulated.as_ref().is_none_or(|world| world.faulty);
-        let fitting = if troubled { Method::Kalman } else { Method::Direct };
+        let fitting = if plan.is_troubled() { Method::Kalman } else { Method::Direct };
         let named = Method::ALL.into_iter().filter(|method| method.name() == settings.text("show"));
         let chosen = |method: &Method| plan.settings.includes("estimators", method.name());
         named.chain([fitting]).chain(Method::ALL).find(chosen).unwrap_or(Method::Direct)

@@ -32,7 +32,9 @@ pub fn sort(events: &mut Vec<Heard>, keys: &Nodes, counter: &Counter) {
     rearrange(events, &order);
     if falls > 0.0 {
         let (times, agree) = stamp_times(events, counter);
-        if falls > SHUFFLED || agree && !wraps_plainly(events, counter) {
+        let period = counter.period(counter.clock.modulus);
+        let is_brief = period.is_some_and(|period| times.iter().all(|&time| time < period / 2.0));
+        if falls > SHUFFLED || agree && (is_brief || !wraps_plainly(events, counter)) {
             let mut order: Vec<usize> = (0..events.len()).collect();
             order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
             rearrange(events, &order);

@@ -74,9 +74,9 @@ fn shuffled(mut rows: Vec<String>) -> Vec<String> {
 /// Checks every skew against mote 1, and the last offset of mote 2 up to whole periods.
 #[track_caller]
 fn assert_clocks(results: &Value, period: f64) {
-    for mote in 1..4 {
+    for (mote, truth) in SKEWS_PPM.iter().enumerate().skip(1) {
         let skew = number(&node(results, "kalman", &(mote + 1).to_string())["skew_ppm"]);
-        assert_near(skew, SKEWS_PPM[mote] - SKEWS_PPM[0], 0.03);
+        assert_near(skew, truth - SKEWS_PPM[0], 0.03);
     }
     let error = number(&node(results, "kalman", "2")["offset"]) - (17.5 - 25e-6 * 599.6);
     assert_near(error - period * (error / period).round(), 0.0, 2e-5);

@@ -65,7 +65,7 @@ impl LargeRun {
             ));
         }
         Sparse::check_size(&plan.last).map_err(LabError::unusable)?;
-        if plan.simulated.as_ref().is_none_or(|world| world.faulty || plan.drifts()) {
+        if plan.is_troubled() {
             plan.warnings.push(format!(
                 "Above {limit} nodes offsets are taken to be constant, and no stamp is rejected."
             ));

@@ -149,7 +149,7 @@ fn local_maps(plan: &Plan, solved: &Solved, near: &Neighbourhood, view: &View) -
     let extent = Extent { smallest: 0.1 / noise, largest: 4.0 / noise, typical: 4.0 / noise };
     let lambda =
         maps::dress(maps::square(&side, &lambda), "confidence", "s⁻²", extent, view.settings);
-    let extent = Extent { smallest: noise / 2.0, largest: 4.0 * noise, typical: 2.0 * noise };
+    let extent = Extent { smallest: noise / 2.0, largest: 30.0 * noise, typical: 2.0 * noise };
     let sigma = maps::dress(
         maps::square(&side, &near.covariance),
         "covariance",
@@ -229,15 +229,20 @@ fn group_map(
 fn offset_map(plan: &Plan, solved: &Solved, raster: Raster, limit: usize, focus: usize) -> Panel {
     let truth = |node| plan.true_offset(node, solved.events).unwrap_or(0.0);
     let map = raster.map(limit, focus, |node| solved.offsets[node] - truth(node));
-    let map = Matrix { unit: "s".into(), palette: Palette::Diverging, ..map };
+    let mut map = Matrix { unit: "s".into(), palette: Palette::Diverging, ..map };
     if plan.simulated.is_none() {
         let caption = format!("Each clock minus {}.", plan.frame_name());
         return Panel::new("offsets", "Offsets", 6, Matrix { quantity: "offset".into(), ..map })
             .caption(caption);
     }
+    if solved.firsts.iter().any(|&first| first > 0) {
+        let end = 3.0 * plan.model.offset_sd.max(plan.model.noise_sd);
+        (map.scale, map.range) =
+            (Scale::SignedLog { linear: plan.model.noise_sd }, Some([-end, end]));
+    }
     Panel::new("errors", "Errors", 6, Matrix { quantity: "estimate − truth".into(), ..map }).caption(
         "A group is wrong together, so it shows as a patch of one colour. Once all are joined, the \
-         errors form a smooth landscape. The scale fits each frame.",
+         scale closes in on what is left: a landscape of errors that neighbours share.",
     )
 }
 

@@ -1,20 +1,16 @@
 //! Curves against events or time: errors, estimates, skews and predictions.
 
 use super::lanes;
-use crate::estimate::clocks::Verdict;
-use crate::format::{self, seconds};
+use crate::format;
 use crate::lab::Settings;
 use crate::lab::clocks::PPM;
 use crate::lab::clocks::bank::Method;
-use crate::lab::clocks::record::{Flag, abscissa, is_timed};
+use crate::lab::clocks::record::{abscissa, is_timed};
 use crate::lab::clocks::run::ClockRun;
-use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel, Scale, Shape};
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel, Scale};
 
 /// A legend names the nodes only if there are no more than this.
 const MAX_NAMED: usize = 6;
-
-/// The most rejected stamps that are drawn.
-const MAX_CROSSES: usize = 500;
 
 /// Offsets further than this many σ from zero would hide their own changes.
 const FAR_APART: f64 = 1_000.0;
@@ -24,6 +20,8 @@ const BAND_INK: f32 = 0.2;
 
 /// A signed log axis reaches this many σ at most. The first errors may then be off the scale.
 const LOG_REACH: f64 = 1_000.0;
+
+const WAITING: &str = "Waiting for the first estimates.";
 
 /// The paper's Figs. 2 and 4.
 pub fn errors(run: &ClockRun, method: Method, settings: &Settings) -> Panel {
@@ -84,7 +82,7 @@ pub fn estimates(run: &ClockRun, method: Method) -> Panel {
     let apart = firsts.iter().any(|first| first.abs() > FAR_APART * run.plan.model.noise_sd);
     let label = if apart { "change in offset" } else { "offset" };
     let mut chart = Chart::new(along(run), Axis::new(label, "s"));
-    chart.placeholder = format!("No node is linked to {} yet.", run.plan.frame_name());
+    chart.placeholder = WAITING.into();
     add_nodes(&mut chart, run, |place| {
         let (mut line, mut band) = run.record.offset(method, place);
         let base = if apart { firsts[place] } else { 0.0 };
@@ -118,7 +116,7 @@ pub fn skews(run: &ClockRun) -> Panel {
     let (low, high) = (((low - 0.2 * span) / notch).floor(), ((high + 0.2 * span) / notch).ceil());
     let mut chart =
         Chart::new(along(run), Axis::new("skew", "ppm").range(low * notch, high * notch));
-    chart.placeholder = format!("No node is linked to {} yet.", plan.frame_name());
+    chart.placeholder = WAITING.into();
     add_nodes(&mut chart, run, |place| run.record.skew(place));
     if plan.simulated.is_some() {
         chart.layers.iter_mut().for_each(|layer| layer.name.clear());
@@ -130,57 +128,6 @@ pub fn skews(run: &ClockRun) -> Panel {
         "How fast each clock runs against {}, as the filter has it, with its ±σ band.{}",
         plan.frame_name(),
         selection(run)
-    ))
-}
-
-pub fn innovations(run: &ClockRun, method: Method) -> Panel {
-    let (plan, linear) = (&run.plan, 5.0 * run.plan.model.noise_sd);
-    let flags = if method == Method::Kalman { &run.record.flags[..] } else { &[] };
-    let accepted = run.record.accepted_errors(method);
-    let sizes =
-        accepted.iter().map(|point| point[1]).chain(flags.iter().map(|flag| flag.comparison.error));
-    let end = 1.5 * sizes.map(f64::abs).fold(linear, f64::max);
-    let y = Axis::new("measured − predicted", "s").scale(Scale::SignedLog { linear });
-    let mut chart = Chart::new(along(run), y.range(-end, end));
-    chart.placeholder = "No event has compared two linked nodes yet.".into();
-    let size = if plan.log.events.len() > 100 { 1.6 } else { 3.0 };
-    chart.add(Layer::dots(accepted, Colour::Muted).size(size).name("accepted"));
-
-    let (rejected, jumps): (Vec<&Flag>, Vec<&Flag>) =
-        flags.iter().partition(|flag| flag.comparison.verdict == Verdict::Rejected);
-    let point = |flag: &&Flag| [abscissa(plan, flag.event + 1), flag.comparison.error];
-    let marks = |flags: Vec<&Flag>, shape, colour| {
-        let tip = |flag: &&Flag| {
-            let (node, against) = (plan.id(flag.comparison.node), plan.id(flag.comparison.against));
-            let (event, error) = (format::count(flag.event + 1), seconds(flag.comparison.error));
-            format!("Event {event}: node {node} off by {error} against node {against}")
-        };
-        Layer::new(Mark::Points(flags.iter().map(point).collect(), shape), colour)
-            .size(3.0)
-            .tips(flags.iter().map(tip).collect())
-            .nodes(flags.iter().map(|flag| [flag.comparison.node; 2]).collect())
-    };
-    let mut drawn: Vec<&Flag> =
-        rejected.iter().copied().step_by(rejected.len() / MAX_CROSSES + 1).collect();
-    drawn.sort_by_key(|flag| flag.comparison.node);
-    let culprits: Vec<_> = drawn.chunk_by(|a, b| a.comparison.node == b.comparison.node).collect();
-    for own in &culprits {
-        let node = own[0].comparison.node;
-        let layer = match culprits.len() {
-            1 | 2 => marks(own.to_vec(), Shape::Cross, Colour::Node(node))
-                .name(format!("rejected: node {}", plan.id(node))),
-            _ => marks(own.to_vec(), Shape::Cross, Colour::Bad).name("rejected"),
-        };
-        chart.add(layer);
-    }
-    if !jumps.is_empty() {
-        let jumps = jumps.into_iter().take(MAX_CROSSES).collect();
-        chart.add(marks(jumps, Shape::Diamond, Colour::Accent).size(4.0).name("jump"));
-    }
-    Panel::new("innovations", "Innovations", 4, chart).caption(format!(
-        "Each difference less what `{}` predicted for it. In a long run the dots are the extremes \
-         of each stretch.",
-        method.name()
     ))
 }
 
@@ -198,12 +145,12 @@ pub fn prediction(run: &ClockRun) -> Panel {
     chart.add(Layer::new(Mark::Horizontal(noise), Colour::Ink).dotted().name("noise σ"));
     Panel::new("prediction", "Prediction error", 4, chart).caption(
         "How well each estimator foresees a difference before it sees it. This needs no truth, and \
-         none can stay below the noise.",
+         the noise is about the best that can be done.",
     )
 }
 
 /// The x axis for the whole run.
-fn along(run: &ClockRun) -> Axis {
+pub fn along(run: &ClockRun) -> Axis {
     let end = abscissa(&run.plan, run.plan.log.events.len());
     if is_timed(&run.plan) { Axis::new("time", "s") } else { Axis::count("event") }.range(0.0, end)
 }

@@ -2,6 +2,7 @@
 
 mod cost;
 mod curves;
+mod innovations;
 mod lanes;
 pub mod maps;
 mod network;
@@ -23,15 +24,14 @@ pub fn all(run: &ClockRun, method: Method, view: &View) -> Vec<Panel> {
     let iterative = run.bank.runs(Method::Iterative);
     let skews =
         (plan.model.has_skew() && run.bank.runs(Method::Kalman)).then(|| curves::skews(run));
-    let innovations = Some(curves::innovations(run, method));
+    let innovations = Some(innovations::panel(run, method));
     let prediction = Some(curves::prediction(run));
     let (rounds, cost) =
         (iterative.then(|| cost::rounds(run)), iterative.then(|| cost::messages(run)));
 
-    let troubled = plan.drifts() || plan.simulated.as_ref().is_none_or(|world| world.faulty);
     let (beside, below) = if plan.steps_per_event > 1 {
         (vec![rounds, cost], vec![skews, innovations, prediction])
-    } else if troubled {
+    } else if plan.is_troubled() {
         (vec![skews, innovations], vec![prediction, cost, rounds])
     } else {
         (vec![cost], vec![rounds, innovations, prediction])
