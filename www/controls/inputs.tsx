@@ -12,7 +12,10 @@ import { nearest, stopsOf } from "./stops";
 const AUTO = "auto";
 
 /** A list with more options than this is typed, not ticked. */
-const MAX_CHIPS = 32;
+const MAX_CHIPS = 100;
+
+/** One with more than this has its options folded away. */
+const MAX_UNFOLDED_CHIPS = 12;
 
 export interface InputProps<Row extends Setting = Setting> {
   id: string;
@@ -51,7 +54,14 @@ export function WideInput({ id, setting, value }: InputProps): JSX.Element | nul
     case "list": {
       const options = about.value?.options[setting.key] ?? [];
       if (options.length === 0 || options.length > MAX_CHIPS) return null;
-      return <Chips id={id} setting={setting} value={value} choices={options.map(plain)} />;
+      const chips = <Chips id={id} setting={setting} value={value} choices={options.map(plain)} />;
+      if (options.length <= MAX_UNFOLDED_CHIPS) return chips;
+      return (
+        <details>
+          <summary>Choose from {options.length}</summary>
+          {chips}
+        </details>
+      );
     }
     default:
       return null;

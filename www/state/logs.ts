@@ -7,7 +7,7 @@ import { batch, type Signal, signal } from "@preact/signals";
 import { replayLink } from "../wasm/motewise.js";
 import { Crash, Question, Runner, Stopped } from "../worker/runner";
 import type { Input, Pairs, Report } from "../worker/types";
-import { edit, go } from "./address";
+import { go } from "./address";
 import { adopt } from "./driver";
 import { awaitedLog, inputOf, logName, remember } from "./inputs";
 import { chosenTab } from "./look";
@@ -42,7 +42,7 @@ export function openFiles(files: File[]): void {
 
 /** Replays the dialog's files as it has been told to. */
 export function answer({ settings = [], ...input }: Input & { settings?: Pairs }): void {
-  const query = new URLSearchParams([...(enquiry.peek()?.settings ?? []), ...settings]);
+  const query = new URLSearchParams([["seed", String(route.peek().seed)], ...settings]);
   closeEnquiry();
   void attempt(input, parse(`#/${input.lab ?? route.peek().lab}?${query}`), true);
 }
@@ -77,8 +77,7 @@ export function cancelImport(): void {
 /** Unless the settings of `from` were `meant` for these files, those that do not fit are dropped. */
 async function attempt(input: Input, from: Route, meant: boolean): Promise<void> {
   try {
-    const replay = await start(input, from);
-    if (!meant && replay.given.length > 0) tellOfKept(replay);
+    await start(input, from);
   } catch (error) {
     if (error instanceof Stopped) return;
     const mayBeSettings = !(error instanceof Crash || error instanceof Question);
@@ -93,11 +92,13 @@ async function attempt(input: Input, from: Route, meant: boolean): Promise<void>
 }
 
 function startAfresh(input: Input, from: Route): Promise<boolean> {
-  const started = start(input, parse(`#/${from.lab}`));
-  return started.then(Boolean, () => false);
+  return start(input, parse(`#/${from.lab}`)).then(
+    () => true,
+    () => false,
+  );
 }
 
-async function start(input: Input, from: Route): Promise<Route> {
+async function start(input: Input, from: Route): Promise<void> {
   reader?.stop();
   const runner = new Runner();
   reader = runner;
@@ -120,7 +121,6 @@ async function start(input: Input, from: Route): Promise<Route> {
       go(arrival);
       if (!replay.present && !replay.embed) chosenTab.value = "results";
     });
-    return replay;
   } catch (error) {
     runner.stop();
     if (reader === runner) importing.value = null;
@@ -130,7 +130,7 @@ async function start(input: Input, from: Route): Promise<Route> {
 
 /** A link that was waiting for its log is followed in full, position and all. */
 function arrivalLink(from: Route, lab: string, name: string): string {
-  const wasWaiting = awaitedLog.peek() !== null && from.link === route.peek().link;
+  const wasWaiting = awaitedLog.peek() !== null && from.run === route.peek().run;
   const link =
     wasWaiting && from.lab === lab ? location.hash : shownAlike(replayLink(from.link, lab));
   return edited(link, [["log", name]]);
@@ -146,12 +146,7 @@ function refuse(input: Input, from: Route, error: unknown): void {
   show({ tone: "warning", text, action: { label: "Set up the import", run } });
 }
 
-function tellOfKept({ given }: Route): void {
-  const run = (): void => void edit(given.map(([key]) => [key, null]));
-  const text = `The log is replayed with your settings: ${listed(given)}.`;
-  show({ tone: "note", text, action: { label: "Use the defaults", run } });
-}
-
-function listed(settings: Pairs): string {
+/** "reference=1, tick_hz=32768". */
+export function listed(settings: Pairs): string {
   return settings.map(([key, value]) => `${key}=${value}`).join(", ");
 }

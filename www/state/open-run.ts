@@ -72,11 +72,11 @@ export class OpenRun {
     report(ready.peek() ? (halted.peek() ? null : (this.#finishing ?? frame.progress)) : seeking);
   }
 
-  /** Works toward the results, and fetches them once they are there. */
+  /** Works toward the results, ahead of smooth play, and fetches them once they are there. */
   async finish(): Promise<void> {
     let outcome: Summary | Error;
     try {
-      const progress = await this.#runner.call("finish", this.#slice(SLICE_MS));
+      const progress = await this.#runner.call("finish", SLICE_MS);
       this.#finishing = progress;
       this.#advanced(progress);
       if (progress) return;

@@ -38,8 +38,8 @@ export function App(): JSX.Element {
         <Status />
         <Panels />
         <Story />
-        <Transport />
         <Messages />
+        <Transport />
       </main>
       <Files />
       <Help />

@@ -1,10 +1,12 @@
 import { computed, type ReadonlySignal } from "@preact/signals";
 import type { JSX } from "preact";
+import { edit } from "../state/address";
 import { inputOf, logName } from "../state/inputs";
-import { checkImport } from "../state/logs";
+import { checkImport, listed } from "../state/logs";
 import { lab, route } from "../state/route";
 import { about, scene } from "../state/run";
 import type { Report } from "../worker/types";
+import { Prose } from "./Prose";
 
 const report: ReadonlySignal<Report | undefined> = computed(
   () => (scene.value && about.value?.report) ?? undefined,
@@ -19,6 +21,7 @@ export function LogCard(): JSX.Element | null {
   const input = inputOf(route.value);
   if (!input || !report.value) return null;
   const { format, rows_read, rows_used, skipped } = report.value;
+  const { given } = route.value;
   const { source } = lab.value.sample;
   return (
     <section class="log-card" aria-label="Import report">
@@ -30,13 +33,25 @@ export function LogCard(): JSX.Element | null {
           Check import
         </button>
       </p>
+      {given.length > 0 && (
+        <p>
+          With {listed(given)}.{" "}
+          <button
+            type="button"
+            class="quiet"
+            onClick={() => edit(given.map(([key]) => [key, null]))}
+          >
+            Use the defaults
+          </button>
+        </p>
+      )}
       {skipped.length > 0 && (
         <details>
           <summary>{count(rows_read - rows_used)} skipped</summary>
           <ul>
             {skipped.map(({ reason, count: rows, file, first_line }) => (
               <li key={reason + file}>
-                {count(rows)}: {reason}{" "}
+                {count(rows)}: <Prose text={reason} />{" "}
                 <span class="muted">
                   ({file}, first at line {count(first_line)})
                 </span>

@@ -1,5 +1,5 @@
+import { type Signal, signal } from "@preact/signals";
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { isReplay, route } from "../state/route";
 import { failure, halted, summary } from "../state/run";
 import type { Grid, Summary } from "../worker/types";
@@ -7,8 +7,8 @@ import { Icon } from "./Icon";
 import { count, LogCard } from "./LogCard";
 import { Prose } from "./Prose";
 
-/** With more rows than this in all, only the last table of nodes starts open. */
-const OPEN_ROWS = 40;
+/** The estimator whose nodes are listed. */
+const chosen: Signal<string> = signal("");
 
 /** The numbers at the end of the run, wherever the panels are. */
 export function Results(): JSX.Element {
@@ -34,41 +34,45 @@ function pending(): string {
 }
 
 function Tables({ warnings, metrics, nodes }: Summary): JSX.Element {
-  const isShort = nodes.reduce((sum, [, { rows }]) => sum + rows.length, 0) <= OPEN_ROWS;
+  // A lab lists its estimators from the simplest to the most capable.
+  const [estimator, grid] = nodes.find(([name]) => name === chosen.value) ?? nodes.at(-1) ?? [];
   return (
     <>
       <Warnings texts={warnings} />
-      <Table name="Metrics" grid={metrics} />
-      {nodes.map(([estimator, grid], index) => (
-        <Nodes
-          key={estimator}
-          estimator={estimator}
-          grid={grid}
-          startsOpen={isShort || index === nodes.length - 1}
-        />
-      ))}
-      <p class="credit">The names are those of the JSON file, which has every digit.</p>
+      <Table name="Metrics" grid={upright(metrics)} />
+      {grid && (
+        <>
+          <h2>Nodes</h2>
+          <fieldset class="chips" aria-label="Estimator of the table of nodes">
+            {nodes.map(([name]) => (
+              <button
+                key={name}
+                type="button"
+                class="chip"
+                aria-pressed={name === estimator}
+                onClick={() => (chosen.value = name)}
+              >
+                {name}
+              </button>
+            ))}
+          </fieldset>
+          <Table name={`Nodes, by ${estimator}`} grid={grid} />
+        </>
+      )}
+      <p class="credit">
+        Names are as in the JSON file, which has every digit. Times are in seconds unless a name
+        says otherwise. A dash marks what the data does not determine.
+      </p>
     </>
   );
 }
 
-interface NodesProps {
-  estimator: string;
-  grid: Grid;
-  startsOpen: boolean;
-}
-
-/** Its table is built only while it is open: together they can have thousands of cells. */
-function Nodes({ estimator, grid, startsOpen }: NodesProps): JSX.Element {
-  const [isOpen, setOpen] = useState(startsOpen);
-  return (
-    <details open={isOpen} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
-      <summary>
-        Nodes, by <code>{estimator}</code>
-      </summary>
-      {isOpen && <Table name={`Nodes, by ${estimator}`} grid={grid} />}
-    </details>
-  );
+/** The grid turned, if that makes it narrower. */
+function upright(grid: Grid): Grid {
+  const lines = [grid.columns, ...grid.rows];
+  if (lines.length >= grid.columns.length) return grid;
+  const [columns = [], ...rows] = grid.columns.map((_, n) => lines.map((line) => line[n] ?? ""));
+  return { ...grid, columns, rows };
 }
 
 function Warnings({ texts }: { texts: string[] }): JSX.Element | null {
@@ -96,7 +100,7 @@ function Table({ name, grid: { columns, rows, more } }: { name: string; grid: Gr
           <tr>
             {columns.map((column) => (
               <th key={column} scope="col">
-                {column}
+                {column.split(/(?<=_)/).flatMap((part) => [part, <wbr key={part} />])}
               </th>
             ))}
           </tr>
