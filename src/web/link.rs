@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 
 use super::{from_js, refusal, to_js};
 use crate::format;
-use crate::lab::{self, Effect, Route, Setting, Settings};
+use crate::lab::{self, Effect, Kind, Route, Setting, Settings, Value};
 
 type Pairs = Vec<(&'static str, String)>;
 
@@ -57,7 +57,7 @@ struct Stop {
 struct Pin {
     run: String,
     reading: Pairs,
-    /// How it differs from the live run: "Nodes 10".
+    /// How it differs from the live run: "Nodes: 10".
     differences: Vec<String>,
 }
 
@@ -204,15 +204,35 @@ fn stop(route: &Route, text: &str) -> Result<Stop, String> {
 fn pin(live: &Route, query: &str, problems: &mut Vec<String>) -> Pin {
     let (pinned, wrong) = Route::lenient(live.lab, form_urlencoded::parse(query.as_bytes()));
     problems.extend(wrong.iter().map(|problem| format!("In `pin`: {problem}")));
+    let differences = differences(&pinned, live);
+    Pin { run: run_link(&pinned), reading: reading(&pinned), differences }
+}
+
+fn differences(pinned: &Route, live: &Route) -> Vec<String> {
     let (then, now) = (&pinned.setup, &live.setup);
-    let described = |(row, value): (&Setting, _)| format!("{} {value} {}", row.label, row.unit);
-    let settings = then.settings.changes(&now.settings).map(described);
-    let mut differences: Vec<String> = settings.map(|text| text.trim_end().into()).collect();
+    // Another preset is named, which says more than a list of all that it changes.
+    let preset = pinned.preset.filter(|own| live.preset.is_none_or(|its| its.name != own.name));
+    let others = if preset.is_some() { pinned.baseline() } else { now.settings.clone() };
+    let mut found: Vec<String> = preset.iter().map(|preset| preset.title.into()).collect();
+    found.extend(then.settings.changes(&others).map(|(row, value)| described(row, value)));
     if then.seed != now.seed {
-        differences.push(format!("Seed {}", then.seed));
+        found.push(format!("Seed: {}", then.seed));
     }
     if then.interventions != now.interventions {
-        differences.push(format::counted(then.interventions.len(), "intervention"));
+        found.push(format::counted(then.interventions.len(), "intervention"));
     }
-    Pin { run: run_link(&pinned), reading: reading(&pinned), differences }
+    found
+}
+
+/// A setting as its control shows it: "Noise: 0.5 s".
+fn described(row: &Setting, value: &Value) -> String {
+    let shown = match (row.kind, value) {
+        (Kind::Choice { choices }, Value::Text(text)) => {
+            choices.iter().find(|choice| choice.0 == text).map_or("", |choice| choice.1).into()
+        }
+        (_, Value::Flag(on)) => if *on { "on" } else { "off" }.into(),
+        (_, Value::Integer(_) | Value::Number(_)) => format!("{value} {}", row.unit),
+        _ => value.to_string(),
+    };
+    format!("{}: {}", row.label, if shown.is_empty() { "none" } else { shown.trim_end() })
 }

@@ -95,7 +95,7 @@ test("compare shows the pinned run's numbers beside the live ones", async ({ pag
   await expect(page).toHaveURL(/nodes=12.*pin=/);
   await page.reload();
   await settled(page);
-  await expect(page.locator(".headline")).toContainText("Nodes 6");
+  await expect(page.locator(".headline")).toContainText("Nodes: 6");
   await expect(page.locator(".readouts .pinned")).toHaveText(
     pinned.map((value) => `pinned ${value}`),
   );

@@ -43,8 +43,8 @@ function Headline(): JSX.Element {
     const differences = pin.differences.join(" · ");
     return (
       <p class="headline comparing">
-        <strong>Pinned for comparison:</strong>{" "}
-        {differences || "this very run. Change a setting to see both."}
+        <strong>Pinned for comparison.</strong>{" "}
+        {differences || "Change a setting, the seed or the preset to see both runs."}
       </p>
     );
   }
