@@ -32,11 +32,15 @@ test("the first violation can be jumped to, and shows as a slot table", async ({
   await button(page, "Jump to the first violation").click();
   await expect(panel(page, "slots")).toContainText("First violation: frame 15");
   expect(await step(page)).toBe(15);
-  await expect(page.getByText("node 5 was in slot 3 while node 4 sent in slot 4").first()).toBeVisible();
+  await expect(
+    page.getByText("node 5 was in slot 3 while node 4 sent in slot 4").first(),
+  ).toBeVisible();
   await expect(panel(page, "network")).toContainText("2 groups");
 });
 
-test("Table 3 says that it does not fail, and offers the frame with which it does", async ({ page }) => {
+test("Table 3 says that it does not fail, and offers the frame with which it does", async ({
+  page,
+}) => {
   await open(page, "#/tdma?preset=table3&at=2");
   await expect(page.getByText("fail in its second frame. It does not").first()).toBeVisible();
   await button(page, "Lengthen the frame until it fails").click();
@@ -56,7 +60,9 @@ test("zooming redraws the timeline and keeps the place", async ({ page }) => {
 
 test("the page and the command line give the same results", async ({ page }) => {
   await open(page, "#/tdma?preset=realistic&seed=7&frames=400&at=0");
-  const native = nativeResults(..."run tdma --preset realistic --seed 7 --set frames=400".split(" "));
+  const native = nativeResults(
+    ..."run tdma --preset realistic --seed 7 --set frames=400".split(" "),
+  );
   expect(differences(await results(page), native)).toEqual([]);
 });
 
@@ -82,5 +88,7 @@ test("a clock log leads to the guard time that its motes need", async ({ page })
   await expect(page.getByText("1218525201390").first()).toBeVisible({ timeout: 60_000 });
   await seek(page, "end");
   await button(page, "What guard time do my motes need?").first().click();
-  await expect(page.getByText(/4 crystals need a guard time of 2 ticks under kalman_drift/).first()).toBeVisible();
+  await expect(
+    page.getByText(/4 crystals need a guard time of 2 ticks under kalman_drift/).first(),
+  ).toBeVisible();
 });

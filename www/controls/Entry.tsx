@@ -30,6 +30,7 @@ export function Entry({ id, name, value, describedBy, ...rest }: Props): JSX.Ele
       {...rest}
       id={id}
       type="text"
+      placeholder={value === "" ? "none" : undefined}
       autocomplete="off"
       autocapitalize="off"
       spellcheck={false}

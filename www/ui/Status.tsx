@@ -1,6 +1,6 @@
 /** The line above the panels: where the data comes from, the run's notices, and any long work. */
 
-import type { ReadonlySignal } from "@preact/signals";
+import { computed, type ReadonlySignal } from "@preact/signals";
 import type { JSX } from "preact";
 import type { Notice } from "../figure";
 import { accept, fullAddress } from "../state/actions";
@@ -17,6 +17,9 @@ import { Prose } from "./Prose";
 const notices: ReadonlySignal<Notice[]> = scenePart((scene) =>
   [...scene.notices].sort((a, b) => Number(b.warning) - Number(a.warning)),
 );
+
+/** While a question of the tour is open, a summary or a notice would give its answer away. */
+const isAsking: ReadonlySignal<boolean> = computed(() => route.value.tour?.answered === false);
 
 export function Status(): JSX.Element {
   return (
@@ -48,10 +51,13 @@ function Headline(): JSX.Element {
       </p>
     );
   }
-  const chosen = changed.length === 0 ? presets.find(({ name }) => name === preset) : undefined;
+  const chosen =
+    changed.length === 0 && !isAsking.value
+      ? presets.find(({ name }) => name === preset)
+      : undefined;
   const subject = sample ? lab.value.sample.title : log;
   return (
-    <p class="headline">
+    <p class={chosen ? "headline preset" : "headline"}>
       <span class="long">
         <strong>{question}</strong> <Prose text={subject ?? chosen?.summary ?? ""} />
       </span>
@@ -62,7 +68,7 @@ function Headline(): JSX.Element {
 
 function Notices(): JSX.Element | null {
   const [first, ...others] = notices.value;
-  if (!first) return null;
+  if (!first || isAsking.value) return null;
   return (
     <div class={first.warning ? "notice warning" : "notice"}>
       <Popover
