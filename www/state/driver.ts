@@ -105,6 +105,8 @@ function turnTo(wanted: Route): void {
     if (!hasWorker) clear();
   });
   abandonConnecting(wanted);
+  // A file that was asked of one lab or log must not come from another.
+  if (!hasWorker) errands = [];
   // Only reading a log again would cost more than waiting for a stale call.
   if (hasWorker && isReplay(wanted)) return;
   setTimeout(() => serving !== attempt && stopIfBusyFor(PATIENCE_MS), PATIENCE_MS + 1);

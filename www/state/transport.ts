@@ -46,7 +46,8 @@ export function begin(at: number | null): void {
 }
 
 export function seek(to: number): void {
-  set(to > 0 && to >= steps.peek() ? END : Math.max(0, to), false);
+  const isAtEnd = to > 0 && about.peek() !== null && to >= steps.peek();
+  set(isAtEnd ? END : Math.max(0, to), false);
 }
 
 export function stepBy(count: number): void {
