@@ -69,36 +69,43 @@ fn recognise(sample: &Sample) -> Confidence {
     };
     let columns: Vec<usize> =
         (0..sample.width()).filter(|&column| column != sender && !is_other(column)).collect();
-
-    let (mut senders, mut agreed_slots, mut agreeing) = (BTreeSet::new(), BTreeSet::new(), 0);
-    let full =
-        sample.rows().iter().filter(|row| row.len() >= sample.width() && !row[sender].is_empty());
-    let rows: Vec<&Vec<String>> = full.collect();
-    for row in &rows {
-        let slots: Result<Vec<_>, _> = columns.iter().map(|&column| slot(&row[column])).collect();
-        let Ok(slots) = slots else { continue };
-        senders.insert(&row[sender]);
-        let slots: Vec<Slot> = slots.into_iter().flatten().collect();
-        if let [first @ Slot::Active(number), rest @ ..] = slots.as_slice()
-            && !rest.is_empty()
-            && rest.iter().all(|slot| slot == first)
-        {
-            agreed_slots.insert(*number);
-            agreeing += 1;
-        }
+    let is_full = |row: &&Vec<String>| row.len() >= sample.width() && !row[sender].is_empty();
+    if columns.len() < 2 {
+        return Confidence::No;
     }
-    let says_so = sample.preamble.iter().any(|line| line.to_lowercase().contains("receivers"));
-    let names_senders = !header.is_empty() && {
-        let named =
-            |id: &&String| columns.iter().any(|&column| node_id(&sample.header()[column]) == *id);
-        senders.iter().all(named)
-    };
-    match agreed_slots.len() {
-        _ if columns.len() < 2 || !(1..=columns.len()).contains(&senders.len()) => Confidence::No,
-        _ if says_so || names_senders => Confidence::Sure,
-        0 => Confidence::No,
-        2.. if 2 * agreeing >= rows.len() => Confidence::Sure,
-        _ => Confidence::Possible,
+    let rows: Vec<&Vec<String>> = sample.rows().iter().filter(is_full).collect();
+    let is_most = |count: usize| 2 * count > rows.len();
+
+    let headings: Vec<_> =
+        columns.iter().filter_map(|&column| sample.header().get(column)).collect();
+    let named = rows.iter().filter(|row| headings.contains(&&row[sender])).count();
+    let senders: BTreeSet<&String> = rows.iter().map(|row| &row[sender]).collect();
+    let agreed: Vec<u32> = rows.iter().filter_map(|row| agreed_slot(row, &columns)).collect();
+    if is_most(named) && !agreed.is_empty() || sample.preamble.iter().any(|line| is_title(line)) {
+        Confidence::Sure
+    } else if senders.len() > columns.len() || !is_most(agreed.len()) {
+        Confidence::No
+    } else if agreed.iter().any(|&slot| slot != agreed[0]) {
+        Confidence::Sure
+    } else {
+        Confidence::Possible
+    }
+}
+
+/// Whether a line is the top one of Table 4: "Sender Receivers".
+fn is_title(line: &str) -> bool {
+    let letters = line.chars().filter(|c| c.is_alphanumeric());
+    letters.map(|c| c.to_ascii_lowercase()).eq("senderreceivers".chars())
+}
+
+/// The slot of a row in which two or more nodes are in range, and all of them in that slot.
+fn agreed_slot(row: &[String], columns: &[usize]) -> Option<u32> {
+    let slots = columns.iter().filter_map(|&column| slot(&row[column]).transpose());
+    match slots.collect::<Result<Vec<_>, _>>().ok()?.as_slice() {
+        [first @ Slot::Active(number), rest @ ..] if !rest.is_empty() => {
+            rest.iter().all(|slot| slot == first).then_some(*number)
+        }
+        _ => None,
     }
 }
 

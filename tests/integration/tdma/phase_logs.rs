@@ -97,9 +97,9 @@ fn a_frame_counter_may_wrap_or_start_again() {
     let plain = log((200..700).collect());
     let wrapped = log((200..700).map(|frame| frame % 256).collect());
     assert_eq!(wrapped["estimators"], plain["estimators"]);
-    let restarted = log((200..600).chain(0..100).collect());
+    let restarted = log((200..587).chain(0..113).collect());
     assert_eq!(restarted["estimators"], plain["estimators"]);
-    assert!(warns(&restarted, "line 802: the frame counter starts again"));
+    assert!(warns(&restarted, "line 776: the frame counter starts again"));
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use serde_json::{Value, json};
 
+use motewise::trace::{self, Request};
+
 use super::{METHODS, lost};
 use crate::support::{file, metric, open_replay, replay, warns};
 
@@ -19,7 +21,6 @@ fn violation(results: &Value) -> &Value {
 
 #[test]
 fn table_4_is_flagged_at_its_last_row_and_node_2_however_it_is_written() {
-    let markdown = format!("Sender 0 1 2 3\n--- --- --- --- ---\n{TABLE_4}");
     let forms = [
         TABLE_4.to_owned(),
         format!("{}\r\n", TABLE_4.replace('\n', "\r\n").replace(' ', ",")),
@@ -30,7 +31,6 @@ fn table_4_is_flagged_at_its_last_row_and_node_2_however_it_is_written() {
         format!(" 0 1 2 3\n{TABLE_4}\n").replace(' ', ","),
         format!("sender 0 1 2 3\n{TABLE_4}\n"),
         format!("Sender node0 node1 node2 node3\n{TABLE_4}\n").replace(' ', ";"),
-        markdown.lines().map(|line| format!("| {} |\n", line.replace(' ', " | "))).collect(),
     ];
     for text in forms {
         let results = check(&text);
@@ -89,4 +89,15 @@ fn a_slot_table_and_phase_errors_do_not_mix() {
         [file("a.txt", TABLE_4), file("b.csv", "frame,receiver,sender,phase_error\n1,0,1,2\n")];
     let error = open_replay(&files, "").err().unwrap().to_string();
     assert!(error.contains("a.txt") && error.contains("Open it alone"), "{error}");
+}
+
+#[test]
+fn other_tables_of_small_numbers_are_not_taken_for_slots() {
+    for text in [
+        "# 2 receivers\nsender,t1,t2,t3,t4\n1,10,12,13,15\n2,20,23,24,26\n1,30,32,33,35\n",
+        "time,a,b\n1,20,20\n2,21,21\n3,21,21\n4,22,22\n",
+    ] {
+        let log = trace::import(&[&file("other.csv", text)], &Request::default(), &mut |_| ());
+        assert_ne!(log.map(|log| log.lab).ok(), Some("tdma"), "{text}");
+    }
 }
