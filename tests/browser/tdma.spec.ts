@@ -85,7 +85,7 @@ test("a clock log leads to the guard time that its motes need", async ({ page })
   const log = trace("clocks/stanford/1218525201390.report");
   await open(page, "#/clocks?at=0");
   await pickFiles(page, log);
-  await expect(page.getByText("1218525201390").first()).toBeVisible({ timeout: 60_000 });
+  await expect(page.locator(".app")).toHaveAttribute("data-state", "playing", { timeout: 60_000 });
   await seek(page, "end");
   await button(page, "What guard time do my motes need?").first().click();
   await expect(

@@ -4,7 +4,7 @@ use super::recent::Recent;
 use super::style;
 use crate::estimate::tdma::Method;
 use crate::format;
-use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel, Shape};
+use crate::scene::{Axis, Chart, Layer, Mark, Panel, Shape};
 
 const FRAMES_SHOWN: usize = 8;
 
@@ -14,7 +14,7 @@ const RAMP: f64 = 0.15;
 
 /// K and P of `node`, called `id`, under each method that is a Kalman filter.
 pub fn panel(lanes: &[(Method, &Recent)], node: usize, id: &str) -> Panel {
-    let y = Axis::new("K, and P in ticks²", "").log().range(2e-5, 5.0);
+    let y = Axis::new("K (points), P (lines)", "").log().range(2e-5, 5.0);
     let mut chart = Chart::new(lanes[0].1.axis(FRAMES_SHOWN), y);
     chart.placeholder = "No Kalman filter has heard a message yet.".into();
     for &(method, recent) in lanes {
@@ -31,12 +31,8 @@ pub fn panel(lanes: &[(Method, &Recent)], node: usize, id: &str) -> Panel {
         chart.add(style::line(variance(recent, node), method));
         chart.add(Layer::new(Mark::Points(gains, shape), colour).size(size).tips(tips));
     }
-    if !chart.layers.is_empty() {
-        chart.add(Layer::dots(Vec::new(), Colour::Ink).name("K"));
-        chart.add(Layer::line(Vec::new(), Colour::Ink).name("P"));
-    }
     Panel::new("kalman", format!("Gain K and P at node {id}"), 4, chart).caption(
-        "Lines are the variance P, and points the gain K of a frame's last update. Listing 1 \
+        "Lines are the variance P in ticks², and points the gain K of a frame's last update. Listing 1 \
          throws P back to 1 after every frame, yet its gain is 0.9999 whether or not P is kept.",
     )
 }

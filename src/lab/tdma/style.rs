@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::estimate::tdma::Method;
 use crate::format;
 use crate::observation::Nodes;
-use crate::scene::{Axis, Chart, Colour, Edge, Layer, Mark, Pick, Stroke, Tool, ToolEffect};
+use crate::scene::{Axis, Chart, Colour, Edge, Layer, Mark, Offer, Pick, Stroke, Tool, ToolEffect};
 
 /// A panel with a row or a line for each node shows no more than this many.
 const MAX_SHOWN: usize = 10;
@@ -27,6 +27,14 @@ pub fn colour(method: Method) -> Colour {
 pub fn line(points: Vec<[f64; 2]>, method: Method) -> Layer {
     let line = Layer::line(points, colour(method)).name(method.name());
     if method == Method::KalmanPersistent { line.dotted() } else { line }
+}
+
+/// "under median". The name `none` would turn such a sentence into its opposite.
+pub fn under(method: Method) -> String {
+    match method {
+        Method::None => "with no synchronizer".into(),
+        _ => format!("under {}", method.name()),
+    }
 }
 
 /// "2.35 ticks".
@@ -80,13 +88,19 @@ pub fn add_guard_band(chart: &mut Chart, low: f64, high: f64) {
 
 /// The edges for the links that hold and for those that do not.
 pub fn links(holding: Vec<(usize, usize)>, broken: Vec<(usize, usize)>) -> Vec<Edge> {
-    let edges = |links: Vec<(usize, usize)>, name: &'static str, colour, stroke| {
+    let edges = |links: Vec<(usize, usize)>, name: &'static str, colour, stroke, width| {
         let stride = links.len().div_ceil(MAX_EDGES).max(1);
-        let edge = move |(a, b)| Edge { name: name.into(), stroke, ..Edge::new(a, b, colour) };
+        let edge =
+            move |(a, b)| Edge { name: name.into(), stroke, width, ..Edge::new(a, b, colour) };
         links.into_iter().step_by(stride).map(edge)
     };
-    let holding = edges(holding, "in sync", Colour::Muted, Stroke::Solid);
-    holding.chain(edges(broken, "out of sync", Colour::Bad, Stroke::Dashed)).collect()
+    let holding = edges(holding, "in sync", Colour::Muted, Stroke::Solid, 1.0);
+    holding.chain(edges(broken, "out of sync", Colour::Bad, Stroke::Dashed, 1.8)).collect()
+}
+
+/// The button that goes to a first violation at this step.
+pub fn jump_to(step: usize) -> Offer {
+    Offer::new("Jump to the first violation").seek(step)
 }
 
 /// Picks the node that the filter's panel and the equations follow.

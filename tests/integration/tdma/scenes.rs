@@ -62,7 +62,11 @@ fn the_timeline_draws_every_reception_and_zooms_to_single_ticks() {
 #[test]
 fn listed_skews_get_their_guard_times_on_screen() {
     let scene = scene("skews_ppm=0,-10.4,-4.9&nodes=3&frames=500");
-    assert!(scene.notices[0].text.contains("171 ticks under none"), "{}", scene.notices[0].text);
+    assert!(
+        scene.notices[0].text.contains("171 ticks with no synchronizer"),
+        "{}",
+        scene.notices[0].text
+    );
 }
 
 #[test]

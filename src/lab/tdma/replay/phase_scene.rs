@@ -62,7 +62,7 @@ fn closest(run: &PhaseReplay) -> Option<&'static str> {
 }
 
 fn notice(run: &PhaseReplay) -> Notice {
-    let jump = |(steps, _): &(usize, _)| Offer::new("Jump to the first violation").seek(*steps);
+    let jump = |(steps, _): &(usize, _)| style::jump_to(*steps);
     Notice { offers: run.recording.breach.iter().map(jump).collect(), ..Notice::note(OPEN_LOOP) }
 }
 
@@ -83,15 +83,17 @@ fn narration(run: &PhaseReplay, watched: &Follower, node: usize) -> String {
     let Some(listening) = listening(run, node) else {
         return format!("The log has nothing from node {id} in frame {frame}.");
     };
-    format!(
-        "In frame {frame} node {id} hears {}{}; under {} it {}.",
-        format::counted(listening.heard.len(), "message"),
-        listening
-            .correction
-            .map_or(String::new(), |ticks| format!(" and {}", style::sleeps(ticks))),
-        watched.method.name(),
-        style::sleeps(watched.proposals[node]),
-    )
+    let messages = format::counted(listening.heard.len(), "message");
+    let (under, proposal) = (style::under(watched.method), watched.proposals[node]);
+    let (start, proposed) =
+        (format!("In frame {frame} node {id} hears {messages}"), style::sleeps(proposal));
+    match listening.correction {
+        None => format!("{start}; {under} it {proposed}."),
+        Some(ticks) if ticks == proposal => {
+            format!("{start} and {proposed}, as it would {under}.")
+        }
+        Some(ticks) => format!("{start} and {}; {under} it {proposed}.", style::sleeps(ticks)),
+    }
 }
 
 fn node_info(run: &PhaseReplay, node: usize) -> NodeInfo {

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use crate::estimate::tdma::{Method, out_of_slot};
 use crate::format;
 use crate::lab::tdma::verdict::{self, Breach};
-use crate::lab::tdma::{maths, settings, slot_table};
+use crate::lab::tdma::{maths, settings, slot_table, style};
 use crate::lab::{LabError, Outcome, Run, Setup, View, fields};
 use crate::observation::tdma::{Slot, Transmission};
-use crate::scene::{Axis, Chart, Colour, Layer, Mark, NodeInfo, Notice, Offer, Panel, Scene};
+use crate::scene::{Axis, Chart, Colour, Layer, Mark, NodeInfo, Notice, Panel, Scene};
 use crate::trace::tdma::{SlotLog, SlotRow};
 
 /// The messages and the nodes that the panels show at a time.
@@ -58,7 +58,7 @@ impl SlotReplay {
         match self.violations.first() {
             None => Notice::note("Every row of this table keeps the invariant."),
             Some(&first) => Notice::warning(format!("Sync is lost. {}", self.describe(first)))
-                .offer(Offer::new("Jump to the first violation").seek(first + 1)),
+                .offer(style::jump_to(first + 1)),
         }
     }
 

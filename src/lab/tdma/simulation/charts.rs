@@ -24,7 +24,11 @@ pub fn worst_error(run: &Simulation, watched: usize) -> Panel {
             continue;
         };
         let cross = Mark::Points(vec![[frame as f64, guard]], Shape::Cross);
-        let tip = format!("{} loses sync in frame {}", lane.name(), format::count(frame));
+        let tip = format!(
+            "Sync is lost {} in frame {}",
+            style::under(lane.method()),
+            format::count(frame)
+        );
         chart.add(Layer::new(cross, style::colour(lane.method())).size(5.0).tips(vec![tip]));
     }
     Panel::new("errors", "Worst phase error", 4, chart).caption(
@@ -43,11 +47,16 @@ pub fn node_errors(plan: &Plan, lane: &Lane, centre: usize) -> Panel {
         let name = format!("node {}", plan.nodes.id(node));
         chart.add(Layer::line(errors, Colour::Node(node)).size(1.2).name(name));
     }
-    Panel::new("node_errors", format!("Each node's phase error under {}", lane.name()), 8, chart)
-        .caption(
-            "How far each node is ahead of its furthest neighbour, frame by frame. A zigzag is a \
+    Panel::new(
+        "node_errors",
+        format!("Each node's phase error {}", style::under(lane.method())),
+        8,
+        chart,
+    )
+    .caption(
+        "How far each node is ahead of its furthest neighbour, frame by frame. A zigzag is a \
              pair of nodes that jump to each other's place where they should meet halfway.",
-        )
+    )
 }
 
 pub fn groups(run: &Simulation) -> Panel {

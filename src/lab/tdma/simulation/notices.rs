@@ -38,7 +38,8 @@ pub fn table_3(plan: &Plan) -> Option<Notice> {
             "With {} ticks to a frame, Table 3's network fails in frame {frame}. Its clocks part \
              by a guard time in one sleep, before any synchronizer has seen an error.",
             format::count(schedule.frame as usize),
-        )),
+        ))
+        .offer(style::jump_to(frame)),
         _ => Notice::warning(format!(
             "The note has this network fail in its second frame. It does not: under Listing 1 its \
              worst error then is {}, against a guard time of {}.",
@@ -61,7 +62,7 @@ fn guard_answer(run: &Simulation) -> Option<Notice> {
         return None;
     }
     let answer = |index: usize| {
-        format!("{} under {}", guard_panels::safe_guard(run, index), run.lanes[index].name())
+        format!("{} {}", guard_panels::safe_guard(run, index), style::under(plan.methods[index]))
     };
     let answers: Vec<String> = (0..run.lanes.len()).rev().map(answer).collect();
     Some(Notice::note(format!(
@@ -89,7 +90,7 @@ fn first_violation(run: &Simulation, watched: usize) -> Option<Notice> {
     let mut candidates = std::iter::once(watched).chain((0..run.lanes.len()).rev());
     let (index, offer) = candidates.find_map(|index| Some((index, jump(run, index)?)))?;
     Some(
-        Notice::note(format!("This run loses sync under {}.", run.lanes[index].name()))
+        Notice::note(format!("This run loses sync {}.", style::under(run.plan.methods[index])))
             .offer(offer),
     )
 }
@@ -102,5 +103,5 @@ pub fn jump(run: &Simulation, index: usize) -> Option<Offer> {
         (None, Some(Verdict::LostInFrame(frame))) => frame,
         (None, _) => return None,
     };
-    Some(Offer::new("Jump to the first violation").set("watch", lane.name()).seek(frame))
+    Some(style::jump_to(frame).set("watch", lane.name()))
 }

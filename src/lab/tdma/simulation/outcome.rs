@@ -55,7 +55,7 @@ fn warnings(run: &Simulation) -> Vec<String> {
     let (plan, studies) = (&run.plan, run.studies.borrow());
     let names = |chosen: &dyn Fn(usize) -> bool| {
         let indices = (0..run.lanes.len()).filter(|&index| chosen(index));
-        let names: Vec<_> = indices.map(|index| run.lanes[index].name()).collect();
+        let names: Vec<_> = indices.map(|index| format!("`{}`", run.lanes[index].name())).collect();
         (!names.is_empty()).then(|| format::list(&names, names.len()))
     };
     let mut warnings = plan.warnings.clone();

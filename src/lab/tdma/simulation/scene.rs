@@ -54,7 +54,7 @@ pub fn of(run: &Simulation, view: &View) -> Scene {
 }
 
 fn narration(run: &Simulation, lane: &Lane, groups: usize) -> String {
-    let (plan, network, name) = (&run.plan, &lane.network, lane.name());
+    let (plan, network, under) = (&run.plan, &lane.network, style::under(lane.method()));
     if run.frame() == 0 {
         return format!(
             "{} nodes start aligned, with a guard time of {}; their crystals part neighbours by up \
@@ -68,11 +68,11 @@ fn narration(run: &Simulation, lane: &Lane, groups: usize) -> String {
     if let Some(words) =
         fresh.and_then(|(_, row)| slot_table::violation_in_words(&row, &plan.nodes))
     {
-        return format!("Sync is lost under {name}: {words}.");
+        return format!("Sync is lost {under}: {words}.");
     }
     if network.missed > 0 {
         return format!(
-            "Under {name}, {} of {} messages found their receiver out of the slot, and the network {}.",
+            "{} of {} messages fell outside the receiver's slot {under}, and the network {}.",
             format::count(network.missed),
             format::count(plan.scenario.receptions()),
             if groups == 1 {
@@ -85,7 +85,7 @@ fn narration(run: &Simulation, lane: &Lane, groups: usize) -> String {
     let size = |node: &usize| network.errors[*node].abs();
     let worst = (0..plan.nodes.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
     format!(
-        "Under {name}, every message fell in its slot; node {} was furthest out, {} {} a neighbour, \
+        "Every message fell in its slot {under}; node {} was furthest out, {} {} a neighbour, \
          and {}.",
         plan.nodes.id(worst),
         style::ticks(size(&worst)),

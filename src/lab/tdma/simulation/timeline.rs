@@ -10,7 +10,8 @@ use crate::observation::Nodes;
 use crate::scene::{Axis, Chart, Colour, Layer, Mark, Panel};
 use crate::simulate::tdma::{Frame, Schedule, World};
 
-/// Half the height of a slot and of a message as sent and as received, in rows.
+/// Half the height of a slot and of a message as sent and as received, in rows. A missed message is
+/// as high as the slot, so that it differs from a heard one in more than colour.
 const SLOT_HEIGHT: f64 = 0.38;
 const SENT_HEIGHT: f64 = 0.26;
 const RECEIVED_HEIGHT: f64 = 0.11;
@@ -31,7 +32,7 @@ pub fn panel(run: &Simulation, lane: &Lane, followed: usize, settings: &Settings
     chart.layers.extend(window.tick_marks());
     chart.layers.extend(window.messages(&run.world));
     chart.add(window.absentees());
-    Panel::new("timeline", format!("Slots under {}", lane.name()), 8, chart)
+    Panel::new("timeline", format!("Slots {}", style::under(lane.method())), 8, chart)
         .controls(&["zoom", "pan"])
         .caption(
             "Each row is one node's slots, placed by its own clock. A node sends between the guard \
@@ -133,20 +134,20 @@ impl<'a> Window<'a> {
             let in_view = |sender: &usize| self.frame.number > 0 && self.senders.contains(sender);
             for (sender, dropped) in world.senders(node).filter(|(sender, _)| in_view(sender)) {
                 let arrival = self.frame.arrival(sender, node);
-                let (bars, verb) = match (arrival.in_slot, dropped) {
-                    (false, _) => (&mut missed, "misses"),
-                    (true, true) => (&mut lost, "loses to noise"),
-                    (true, false) => (&mut heard, "hears"),
+                let (bars, verb, height) = match (arrival.in_slot, dropped) {
+                    (false, _) => (&mut missed, "misses", SLOT_HEIGHT),
+                    (true, true) => (&mut lost, "loses to noise", RECEIVED_HEIGHT),
+                    (true, false) => (&mut heard, "hears", RECEIVED_HEIGHT),
                 };
                 let (from, error) = (self.nodes.id(sender), style::ticks(arrival.error()));
                 let tip = format!("Node {id} {verb} node {from}'s message: phase error {error}");
-                bars.push(self.message(row, RECEIVED_HEIGHT, sender), [sender, node], tip);
+                bars.push(self.message(row, height, sender), [sender, node], tip);
             }
         }
         let mut layers = vec![
             sent.layer("sent", Colour::Ink),
             heard.layer("heard", Colour::Good),
-            missed.layer("missed: out of the slot", Colour::Bad),
+            missed.layer("missed: out of the slot", Colour::Bad).opacity(0.7),
         ];
         layers.extend((world.scenario().loss > 0.0).then(|| lost.layer("lost", Colour::Muted)));
         layers
