@@ -93,7 +93,7 @@ impl Lane {
     pub fn footprint(&self) -> usize {
         let nodes = self.max_errors.len();
         // Beside its synchronizer, a node has two clocks and four numbers.
-        let per_node = size_of::<Synchronizer>() + 8 * size_of::<i64>();
+        let per_node = size_of::<Synchronizer>() + size_of::<[i64; 8]>();
         nodes * per_node
             + Recent::footprint(nodes)
             + self.worst.footprint()
