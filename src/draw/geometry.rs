@@ -203,6 +203,10 @@ impl Paths {
         &self.points
     }
 
+    pub fn length(&self) -> f64 {
+        self.iter().flat_map(|path| path.windows(2)).map(|pair| distance(pair[0], pair[1])).sum()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[Point]> {
         let ends = self.starts.iter().copied().skip(1).chain([self.points.len()]);
         self.starts.iter().zip(ends).map(|(&start, end)| &self.points[start..end])

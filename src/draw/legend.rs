@@ -83,7 +83,7 @@ impl Legend {
             return;
         }
         // A faint cloud of marks is visible, but a single one of them is not.
-        let faintest = if swatch == Swatch::Patch { 0.2 } else { 0.6 };
+        let faintest = if swatch == Swatch::Patch { 0.2 } else { 0.8 };
         let ink = Ink { alpha: ink.alpha.max(faintest), ..ink };
         let Some(entry) = self.0.iter_mut().find(|entry| entry.name == name) else {
             return self.0.push(Entry { name: name.into(), swatches: vec![(swatch, ink)] });
@@ -155,7 +155,18 @@ impl Legend {
             }
             hidden += 1;
         }
+        if let [.., upper, lower] = rows.as_mut_slice() {
+            even_out(pen, upper, lower);
+        }
         rows
+    }
+}
+
+/// Moves entries down until the two rows are about as wide, so that none is left on its own.
+fn even_out(pen: &Pen, upper: &mut Vec<Entry>, lower: &mut Vec<Entry>) {
+    let lead = |upper: &[Entry], lower: &[Entry]| row_width(pen, upper) - row_width(pen, lower);
+    while upper.last().is_some_and(|last| last.width(pen) + GAP < lead(upper, lower)) {
+        lower.splice(..0, upper.pop());
     }
 }
 

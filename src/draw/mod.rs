@@ -100,6 +100,12 @@ pub fn picture<'a>(subject: Subject<'a>, easel: Easel<'a>) -> Picture {
         }
         (_, Some((pinned, nodes))) => {
             let [first, second] = halves(&mut pen, area);
+            let alike = match (pinned, figure) {
+                (Figure::Matrix(a), Figure::Matrix(b)) => matrix::shaded_alike(a, b),
+                _ => None,
+            };
+            let alike = alike.map(|pair| pair.map(Figure::from));
+            let [pinned, figure] = alike.as_ref().map_or([pinned, figure], <[_; 2]>::each_ref);
             pen.set_nodes(nodes);
             draw(&mut pen, first, pinned, None);
             pen.set_nodes(easel.nodes);

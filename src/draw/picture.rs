@@ -109,7 +109,7 @@ impl<'a> Pen<'a> {
 
     /// A sharp level or upright line.
     pub fn rule(&mut self, from: Point, to: Point, width: f64, ink: Ink) {
-        let width = (width * self.density).floor().max(1.0) / self.density;
+        let width = (width * self.density - 0.25).round().max(1.0) / self.density;
         let corner = |[x, y]: Point| [self.snap(x - width / 2.0), self.snap(y - width / 2.0)];
         let line = Rect::spanning(corner(from), corner(to));
         let rect = Rect { right: line.right + width, bottom: line.bottom + width, ..line };

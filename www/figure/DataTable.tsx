@@ -1,19 +1,21 @@
 /** A table, or any other figure as one. */
 
-import type { JSX } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import type { JSX, RefObject } from "preact";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { FigureProps } from "./Figure";
 import { type Picking, usePicking } from "./picking";
 import type { Stage } from "./stage";
 import { Held, Swatch } from "./Tooltip";
 import type { Entry, Listing } from "./types";
+import { whileVisible } from "./visibility";
 
 /** During play a table rests between changes, the longer the more cells it has. */
 const REST_MS = 80;
 const REST_MS_PER_CELL = 0.5;
 
 export function DataTable({ stage, panel, tool, onPick, onOffer }: FigureProps): JSX.Element {
-  const [listing, lit] = useListing(stage, panel.id);
+  const box = useRef<HTMLElement>(null);
+  const [listing, lit] = useListing(stage, panel.id, box);
   const [pointed, point] = useState<number[]>([]);
   const picking = usePicking(stage, tool, onPick, pointed);
 
@@ -42,7 +44,7 @@ export function DataTable({ stage, panel, tool, onPick, onOffer }: FigureProps):
   return (
     <>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
-      <section class="figure-table" tabIndex={0} aria-label={`Table of ${panel.title}`}>
+      <section ref={box} class="figure-table" tabIndex={0} aria-label={`Table of ${panel.title}`}>
         {table}
         {listing?.rows.length === 0 && <p>Nothing to show yet</p>}
       </section>
@@ -52,7 +54,11 @@ export function DataTable({ stage, panel, tool, onPick, onOffer }: FigureProps):
 }
 
 /** The panel's table as it is now, and the lit nodes. */
-function useListing(stage: Stage, id: string): [Listing | null, readonly number[]] {
+function useListing(
+  stage: Stage,
+  id: string,
+  box: RefObject<HTMLElement | null>,
+): [Listing | null, readonly number[]] {
   const [listing, setListing] = useState<Listing | null>(() => stage.painter.table(id));
   const [lit, setLit] = useState(stage.lit);
   useEffect(() => {
@@ -69,7 +75,7 @@ function useListing(stage: Stage, id: string): [Listing | null, readonly number[
       setListing(next);
     };
     update(true);
-    return stage.watch(update);
+    return box.current ? whileVisible(stage, box.current, update) : undefined;
   }, [stage, id]);
   return [listing, lit];
 }

@@ -57,7 +57,7 @@ export function Swatch({ colour }: { colour: string | null }): JSX.Element | nul
 export function Held({ node }: { node: PickedNode | null }): JSX.Element {
   return (
     <p class="figure-held" aria-live="polite">
-      {node && `Node ${node.id} and… pick another`}
+      {node && `Node ${node.id} picked: now pick another`}
     </p>
   );
 }

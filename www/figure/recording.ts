@@ -1,4 +1,4 @@
-/** A run as a video: every panel on one canvas, under a heading and over the narration. */
+/** A run as a video: the main panels on one canvas, under a heading and over the narration. */
 
 import type { Stage } from "./stage";
 import type { Panel, Scene } from "./types";
@@ -11,11 +11,14 @@ const BITS_PER_SECOND = 6e6;
 /** The layout, in pixels of the picture, each of which is `DENSITY` pixels of the video. */
 const DENSITY = 1.25;
 const WIDTH = 1280;
+const HEIGHT = 720;
 const HEAD = 64;
-const ROW = 288;
 const FOOT = 64;
 const MARGIN = 12;
 const COLUMNS = 12;
+/** The rows that the page shows without scrolling. */
+const ROWS = 2;
+const ROW = (HEIGHT - HEAD - FOOT) / ROWS;
 
 export function canRecord(): boolean {
   return format() !== undefined;
@@ -42,7 +45,7 @@ export class Recording {
     const [context, mimeType] = [canvas.getContext("2d"), format()];
     if (!context || !mimeType) throw new Error("This browser cannot record video.");
     canvas.width = WIDTH * DENSITY;
-    canvas.height = (HEAD + rows(stage.scene?.panels ?? []).length * ROW + FOOT) * DENSITY;
+    canvas.height = HEIGHT * DENSITY;
     context.scale(DENSITY, DENSITY);
     this.#stage = stage;
     this.#title = title;
@@ -76,7 +79,7 @@ export class Recording {
     const [context, page] = [this.#context, getComputedStyle(document.body)];
     context.fillStyle = page.getPropertyValue("--surface");
     context.fillRect(0, 0, context.canvas.width, context.canvas.height);
-    for (const [row, panels] of rows(scene.panels).entries()) {
+    for (const [row, panels] of rows(scene.panels).slice(0, ROWS).entries()) {
       let left = 0;
       for (const { id, span } of panels) {
         const width = Math.floor((WIDTH * DENSITY * span) / COLUMNS);
@@ -107,9 +110,9 @@ export class Recording {
       context.fillText(`${label}: ${value}`, MARGIN + index * share, 53, share - MARGIN);
     }
     setStyle("16px", "--ink", "left");
-    const top = context.canvas.height / DENSITY - FOOT;
+
     for (const [index, line] of twoLines(context, narration, room).entries()) {
-      context.fillText(line, MARGIN, top + 26 + 22 * index, room);
+      context.fillText(line, MARGIN, HEIGHT - FOOT + 26 + 22 * index, room);
     }
   }
 }

@@ -2,14 +2,17 @@
 
 import type { Stage } from "./stage";
 import type { Hit, Point, Tool } from "./types";
+import { whileVisible } from "./visibility";
 
 /** Type and lines have their natural size in panels up to this large, and grow in larger ones. */
 const NATURAL: Point = [430, 250];
 /** They grow more slowly than the panel, so that a large one also shows more. */
-const GROWTH = 0.6;
+const GROWTH = 0.7;
 /** How much larger they are for a lecture hall, as long as the picture keeps this much room. */
 const LARGE = 1.3;
 const SMALLEST: Point = [300, 180];
+/** During play, the words that stand for the picture are renewed this often. */
+const DESCRIBE_MS = 2000;
 
 export class Surface {
   readonly #stage: Stage;
@@ -22,7 +25,7 @@ export class Surface {
   /** In the device's pixels, where the browser tells. */
   #exact: Point = [0, 0];
   #density = 0;
-  #isVisible = true;
+  #describedAt = 0;
   /** CSS pixels in one pixel of the picture. */
   zoom = 1;
 
@@ -35,22 +38,16 @@ export class Surface {
 
     const resizing = new ResizeObserver(([entry]) => entry && this.#resize(entry));
     resizing.observe(canvas);
-    const scrolling = new IntersectionObserver((entries) => {
-      this.#isVisible = entries.at(-1)?.isIntersecting ?? true;
-      if (this.#isVisible) this.#paint();
+    const unwatch = whileVisible(stage, canvas, (settled) => {
+      if (settled || performance.now() - this.#describedAt > DESCRIBE_MS) this.#describe();
+      this.#paint();
     });
-    scrolling.observe(canvas);
-    const unwatch = stage.watch((settled) => {
-      if (settled) canvas.setAttribute("aria-label", stage.painter.summary(id) ?? "");
-      if (settled !== this.#isVisible) this.#paint();
-    });
-    canvas.setAttribute("aria-label", stage.painter.summary(id) ?? "");
+    this.#describe();
     const { signal } = this.#ended;
     canvas.addEventListener("contextrestored", () => this.#paint(true), { signal });
     this.#watchPixelRatio();
     signal.addEventListener("abort", () => {
       resizing.disconnect();
-      scrolling.disconnect();
       unwatch();
     });
   }
@@ -72,6 +69,11 @@ export class Surface {
 
   #zoomed(hit: Hit | null): Hit | null {
     return hit && { ...hit, at: [hit.at[0] * this.zoom, hit.at[1] * this.zoom] };
+  }
+
+  #describe(): void {
+    this.#canvas.setAttribute("aria-label", this.#stage.painter.summary(this.#id) ?? "");
+    this.#describedAt = performance.now();
   }
 
   #resize({ contentRect, devicePixelContentBoxSize }: ResizeObserverEntry): void {

@@ -13,6 +13,8 @@ const GHOST: f64 = 0.3;
 const DIMMED: f64 = 0.18;
 /// A line skips points that are nearer to the last one than this many of the device's pixels.
 const GRAIN: f64 = 0.7;
+/// A line longer than this many widths of the plot is drawn fine, which is clearer and far quicker.
+const SCRIBBLE: f64 = 5.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Emphasis {
@@ -65,7 +67,7 @@ pub fn draw(pen: &mut Pen, frame: &Frame, layer: &Layer, emphasis: Emphasis) {
     match emphasis {
         Emphasis::Ghost => ink = ink.faded(GHOST),
         Emphasis::Unlit if owners(layer, 0).is_some() => ink = ink.faded(DIMMED),
-        Emphasis::Lit if is_area => ink.alpha = (ink.alpha * 1.6).min(1.0),
+        Emphasis::Lit if is_area => ink.alpha = (ink.alpha * 1.6).clamp(0.2, 1.0),
         Emphasis::Lit => (ink.alpha, size) = (1.0, size + 0.8),
         Emphasis::Plain | Emphasis::Unlit => {}
     }
@@ -76,6 +78,9 @@ pub fn draw(pen: &mut Pen, frame: &Frame, layer: &Layer, emphasis: Emphasis) {
     match &layer.mark {
         Mark::Line(points) if shown(0) => {
             let (paths, lone) = line(frame, points, GRAIN / pen.density);
+            if emphasis != Emphasis::Lit && paths.length() > SCRIBBLE * plot.width() {
+                size = size.min(1.0);
+            }
             pen.lines(paths.broken(layer.stroke, size), size, ink);
             pen.discs(lone, size.max(1.2), ink);
         }
@@ -175,7 +180,7 @@ pub fn labels(pen: &mut Pen, frame: &Frame, area: Rect, chart: &Chart) {
             let width = pen.width(&text, font);
             let at = [
                 kept_inside(x + f64::from(nudge[0]), width, inside.left + 2.0, area.right),
-                kept_inside(y - f64::from(nudge[1]), font.size, area.top, inside.bottom),
+                kept_inside(y - f64::from(nudge[1]), font.size, area.top - 4.0, inside.bottom),
             ];
             if taken.claim(Rect::around(at, width + 1.0, font.size - 1.0)) {
                 pen.text(&text, at, Anchor::Middle, font, ink);

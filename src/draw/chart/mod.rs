@@ -34,7 +34,8 @@ pub fn draw(pen: &mut Pen, area: Rect, chart: &Chart, ghost: Option<&Chart>) -> 
     }
     let [mut x, mut y] = spans(chart);
     if let Some(ghost) = ghost {
-        legend.add(pen, "pinned run (faint)", Swatch::Line(Stroke::Solid, 3.0), pen.theme.axis);
+        let faint = pen.theme.paper.mixed(pen.theme.axis, 0.7);
+        legend.add(pen, "faint: pinned run", Swatch::Line(Stroke::Solid, 1.6), faint);
         if has_data(ghost) {
             let [ghost_x, ghost_y] = spans(ghost);
             // A window that follows the present would shrink to nothing if it spanned both runs.
@@ -50,9 +51,13 @@ pub fn draw(pen: &mut Pen, area: Rect, chart: &Chart, ghost: Option<&Chart>) -> 
     let empty = !has_data(chart) && !ghost.is_some_and(has_data);
     let frame = axes::draw(pen, area, chart, [x, y], empty);
 
-    let ghosts = || ghost.into_iter().flat_map(|ghost| &ghost.layers);
+    let lit = pen.lit;
+    let lighting = chart.layers.iter().any(|layer| marks::lights_up(layer, lit));
+    // The ghosts of dimmed nodes would look just like those nodes.
+    let shown =
+        |it: &&Layer| !lighting || marks::owners(it, 0).is_none() || marks::lights_up(it, lit);
+    let ghosts = || ghost.into_iter().flat_map(|ghost| &ghost.layers).filter(shown);
     ghosts().for_each(|layer| marks::draw(pen, &frame, layer, Emphasis::Ghost));
-    let lighting = chart.layers.iter().any(|layer| marks::lights_up(layer, pen.lit));
     let emphasis = if lighting { Emphasis::Unlit } else { Emphasis::Plain };
     chart.layers.iter().for_each(|layer| marks::draw(pen, &frame, layer, emphasis));
     if lighting {

@@ -1,13 +1,13 @@
 //! Networks: the washes of groups, then edges, then discs with their ids.
 
+mod edges;
 mod map;
 mod probe;
 
 pub use map::{Map, bounds};
 pub use probe::{describe, nearest, stops};
 
-use super::geometry::{Paths, Point, Rect, distance, stride};
-use super::is_lit;
+use super::geometry::{Paths, Point, Rect};
 use super::legend::{Legend, Swatch};
 use super::picture::{Batches, Pen, Taken};
 use super::text::{Anchor, Font};
@@ -34,7 +34,7 @@ pub fn draw(pen: &mut Pen, area: Rect, graph: &Graph, earlier: Option<(&Graph, f
         pen.placeholder("No nodes yet", area);
     }
     washes(pen, &map, graph, earlier.unwrap_or((graph, 1.0)));
-    edges(pen, &map, graph, area);
+    edges::draw(pen, &map, graph, area);
     discs(pen, &map, graph);
     ids(pen, &map, graph, area);
     map
@@ -112,43 +112,6 @@ impl Forest {
     }
 }
 
-fn edges(pen: &mut Pen, map: &Map, graph: &Graph, area: Rect) {
-    let lighting = graph.vertices.iter().any(|vertex| pen.lit.contains(&vertex.node));
-    let mut batches: Batches<_, Vec<[Point; 2]>> = Batches::new();
-    for edge in &graph.edges {
-        let Some(ends) = map.ends(edge) else { continue };
-        let lit = lighting && is_lit(edge.ends.map(|end| graph.vertices[end].node), pen.lit);
-        let width = if edge.width > 0.0 { f64::from(edge.width).min(20.0) } else { 1.0 };
-        let headed = edge.directed && (map.arrows || lit);
-        // Widths are rounded to a quarter of a pixel, so that there are few batches.
-        batches.of((lit, edge.colour, edge.stroke, (4.0 * width).ceil() / 4.0, headed)).push(ends);
-    }
-    batches.0.sort_by_key(|((lit, colour, ..), _)| (*lit, *colour == Colour::Accent));
-    for ((lit, colour, stroke, width, headed), edges) in batches.0 {
-        // The more of the picture a batch would cover, the fainter it is drawn.
-        let cover = edges.iter().map(|&[from, to]| width * distance(from, to)).sum::<f64>();
-        let opacity = (0.22 * area.width() * area.height() / cover).clamp(0.04, 1.0);
-        let (width, ink) = match (lit, lighting) {
-            (true, _) => (width + 0.4, pen.theme.legible(colour).faded(opacity)),
-            (false, true) => (width, pen.ink(colour).faded(0.35 * opacity)),
-            (false, false) => (width, pen.ink(colour).faded(opacity)),
-        };
-        let (mut shafts, mut heads) = (Paths::default(), Paths::default());
-        for [from, mut to] in edges {
-            let gap = distance(from, to) - 2.0 * map.radius;
-            if headed && gap > 3.0 {
-                let length = (0.35 * map.radius + 2.0 + width).min(0.6 * gap);
-                let tip = stride(to, from, map.radius + 0.5, 0.0);
-                heads.add_head(from, tip, length);
-                to = stride(tip, from, 0.8 * length, 0.0);
-            }
-            shafts.add(&[from, to]);
-        }
-        pen.lines(shafts.broken(stroke, width), width, ink);
-        pen.polygons(heads, ink);
-    }
-}
-
 fn fill(pen: &Pen, graph: &Graph, vertex: &Vertex) -> Ink {
     if vertex.faded {
         pen.theme.paper
@@ -175,7 +138,7 @@ fn discs(pen: &mut Pen, map: &Map, graph: &Graph) {
     let halo = radius + 1.0 + weight / 2.0;
     pen.rings(those(&|vertex| vertex.active), halo, weight, pen.ink(Colour::Accent));
     pen.rings(those(&|vertex| lit.contains(&vertex.node)), halo + 0.5, 2.0, theme.text);
-    let shoulder = if radius >= 5.0 { 0.85 * radius } else { 0.0 };
+    let shoulder = if radius >= 5.0 { 0.92 * radius } else { 0.0 };
     for [x, y] in those(&|vertex| vertex.starred) {
         pen.star([x + shoulder, y - shoulder], (0.6 * radius).max(5.0));
     }

@@ -5,6 +5,8 @@ mod shade;
 
 pub use shade::Shading;
 
+use std::mem::discriminant;
+
 use super::geometry::{Point, Rect, lerp};
 use super::hit::{Hit, Spot};
 use super::legend::{Legend, Swatch};
@@ -54,6 +56,16 @@ impl Grid {
 pub fn shape(matrix: &Matrix) -> [usize; 2] {
     let columns = matrix.columns.labels.len();
     [matrix.rows.labels.len().min(matrix.cells.len().checked_div(columns).unwrap_or(0)), columns]
+}
+
+/// Two matrices with the same shade for the same value, if they hold the same quantity.
+pub fn shaded_alike(first: &Matrix, second: &Matrix) -> Option<[Matrix; 2]> {
+    let kind = |it: &Matrix| (discriminant(&it.palette), discriminant(&it.scale));
+    (first.unit == second.unit && kind(first) == kind(second)).then(|| {
+        let span = Shading::of(second).span.union(&Shading::of(first).span);
+        let (scale, range) = (span.scale, Some([span.low, span.high]));
+        [first, second].map(|matrix| Matrix { scale, range, ..matrix.clone() })
+    })
 }
 
 pub fn draw(pen: &mut Pen, area: Rect, matrix: &Matrix) -> Grid {
@@ -161,7 +173,7 @@ fn rule(pen: &mut Pen, grid: &Grid, matrix: &Matrix) {
     // So many dividers that they would hide the cells say nothing.
     if (matrix.rows.dividers.len() as f64) < grid.area.height() / 6.0 {
         let ink = if matrix.palette == Palette::Grey { 0x56b4e9 } else { 0x7d8796 };
-        lines(&matrix.rows.dividers, &matrix.columns.dividers, Ink::hex(ink).faded(0.9));
+        lines(&matrix.rows.dividers, &matrix.columns.dividers, Ink::hex(ink).faded(0.6));
     }
     pen.outline(grid.area, 1.0, pen.theme.axis);
 }
@@ -200,8 +212,7 @@ fn label(pen: &mut Pen, grid: &Grid, matrix: &Matrix, gutter: f64, area: Rect) {
     for (side, count, crowding, room, anchor) in sides {
         let is_lit = |n: &usize| side.nodes.get(*n).is_some_and(|node| pen.lit.contains(node));
         let lit: Vec<usize> = (0..count).filter(is_lit).collect();
-        let stride = round_up(crowding.max(1.0)) as usize;
-        for n in lit.iter().copied().chain((0..count).step_by(stride.max(1))) {
+        for n in lit.iter().copied().chain(labelled_places(side, count, crowding)) {
             let text = pen.measure.shorten(&side.labels[n], FONT, room + 0.5);
             let ([x, y], width) = (grid.cell(n, n).centre(), pen.width(&text, FONT));
             let (at, middle) = match anchor {
@@ -228,6 +239,14 @@ fn label(pen: &mut Pen, grid: &Grid, matrix: &Matrix, gutter: f64, area: Rect) {
         ink,
     );
     pen.text_within(top_title(matrix), across, [x, top - 2.0 * half + 1.0], Anchor::Middle, ink);
+}
+
+/// The rows or columns to label, where a label needs `crowding` of them. Of 1, 2, 3 and so on it is
+/// the round ones.
+fn labelled_places(side: &Side, count: usize, crowding: f64) -> impl Iterator<Item = usize> {
+    let stride = (round_up(crowding.max(1.0)) as usize).clamp(1, count);
+    let counts_from_one = side.labels[0] == "1" && side.labels[stride - 1] == stride.to_string();
+    (if counts_from_one { stride - 1 } else { 0 }..count).step_by(stride)
 }
 
 /// The cells that the keyboard visits: all of a small matrix, and the diagonal of a large one.

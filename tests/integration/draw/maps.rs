@@ -85,3 +85,31 @@ fn moving_nodes_glide() {
     assert_eq!(graph.vertices[0].at, [0.5, 0.25]);
     assert_eq!(draw::blend(&figures::graph(2).into(), &figures::graph(3).into(), 0.5), None);
 }
+
+#[test]
+fn a_pinned_matrix_is_shaded_on_the_live_one_s_scale() {
+    let live = Figure::from(figures::matrix(2));
+    let pinned = Figure::from(Matrix { cells: vec![8e-6, 4e-6, 4e-6, 8e-6], ..figures::matrix(2) });
+    let subject = draw::Subject { pinned: Some((&pinned, &[])), ..draw::Subject::from(&live) };
+    let ops = draw::picture(subject, super::easel(&[], &[])).ops;
+    let first_rows = ops.iter().filter_map(|op| match op {
+        Op::Image(bitmap, _) if bitmap.width == 2 => {
+            Some([bitmap.pixels[0][0], bitmap.pixels[1][0]])
+        }
+        _ => None,
+    });
+    assert_eq!(first_rows.collect::<Vec<_>>(), [[255, 192], [192, 111]]);
+}
+
+#[test]
+fn a_haze_of_links_is_sampled_but_a_lit_node_shows_all_of_its_own() {
+    let edges = (0..400).flat_map(|a| (0..a).map(move |b| Edge::new(a, b, Colour::Muted)));
+    let drawn = Drawn::lit(Graph { edges: edges.collect(), ..figures::graph(20) }, &[7]);
+    let batches = drawn.picture.ops.iter().filter_map(|op| match op {
+        Op::Lines(paths, _, ink) if ink.alpha < 1.0 => Some(paths.iter().count()),
+        _ => None,
+    });
+    let [haze, lit] = batches.collect::<Vec<_>>()[..] else { panic!("two batches") };
+    assert!((200..4_000).contains(&haze), "{haze}");
+    assert_eq!(lit, 399);
+}
