@@ -32,7 +32,7 @@ impl Swatch {
         let [from, to] = [[at[0] - width / 2.0, at[1]], [at[0] + width / 2.0, at[1]]];
         match self {
             Self::Line(stroke, weight) => {
-                let weight = weight.clamp(1.2, 3.0);
+                let weight = weight.clamp(1.6, 3.0);
                 pen.lines(Paths::of(&[from, to]).broken(stroke, weight), weight, ink);
             }
             Self::Arrow(stroke) => {

@@ -60,8 +60,8 @@ pub struct Theme {
 }
 
 impl Theme {
-    /// The series are six of Okabe and Ito's colours for colour-blind readers, then four of Paul
-    /// Tol's muted scheme.
+    /// The series are six of Okabe and Ito's colours for colour-blind readers, then three of Paul
+    /// Tol's muted scheme and a brown.
     pub const LIGHT: Self = Self {
         dark: false,
         paper: Ink::hex(0xffffff),
@@ -76,7 +76,7 @@ impl Theme {
         bad: Ink::hex(0xc2362b),
         series: [
             0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xd55e00, 0x332288, 0x999933,
-            0x882255, 0x44aa99,
+            0x882255, 0x6b4a1f,
         ],
     };
 
@@ -94,8 +94,8 @@ impl Theme {
         good: Ink::hex(0x3fc79a),
         bad: Ink::hex(0xff7b6e),
         series: [
-            0x3b97e0, 0xf0b030, 0x1fb98a, 0xe0a0c4, 0x9bd8fa, 0xef7530, 0x8f7ff0, 0xc9c95a,
-            0xc4558c, 0x7fd6c6,
+            0x3b97e0, 0xf0b030, 0x1fb98a, 0xe0a0c4, 0x9bd8fa, 0xef7530, 0x8a5cff, 0xc9c95a,
+            0xc4558c, 0x9a7b4f,
         ],
     };
 

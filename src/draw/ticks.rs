@@ -90,7 +90,7 @@ impl Ruler<'_> {
 
         let decade = self.length / self.span.length();
         let fine = (decade >= 2.2 * self.pitch || at(&[1], 1).len() < 2).then(|| at(&[1, 2, 5], 1));
-        let least_stride = (0.5 * self.pitch / decade).ceil().clamp(1.0, 300.0) as i32;
+        let least_stride = (0.6 * self.pitch / decade).ceil().clamp(1.0, 300.0) as i32;
         let coarse = (least_stride..=300).map(|stride| at(&[1], stride));
         let labelled = fine.into_iter().chain(coarse).find(|ticks| self.fits(ticks))?;
         let minor = match decade {
