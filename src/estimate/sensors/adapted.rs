@@ -15,8 +15,8 @@ use crate::observation::sensors::Readings;
 /// With δ = c / (λ (m₂ + t)), the slowest mode λ decays as t to the power −c. This is c.
 const DECAY_POWER: f64 = 3.0;
 
-/// m₂ as a share of the run. With the power above, 10⁻⁵ of the first error is left at the end.
-const DELAY_SHARE: f64 = 0.02;
+/// m₂ as a share of the run. With the power above, 10⁻⁴ of the first error is left at the end.
+const DELAY_SHARE: f64 = 0.05;
 
 /// A sensor that is seldom there steps further when it is, by at most this factor.
 const MAX_CATCH_UP: f64 = 20.0;

@@ -121,6 +121,18 @@ impl Roles {
         roles
     }
 
+    /// Makes followers of `suspects`, so that they have no bearing on the other sensors' lines,
+    /// wherever most of a signal's leaders remain. References need no such protection.
+    pub(crate) fn demote(&mut self, suspects: &[usize]) {
+        for signal in (0..self.signals()).filter(|_| self.references.is_empty()) {
+            let (demoted, kept): (Vec<_>, Vec<_>) =
+                self.leaders(signal).into_iter().partition(|leader| suspects.contains(leader));
+            if kept.len() > demoted.len() {
+                demoted.into_iter().for_each(|sensor| self.leads[sensor] = false);
+            }
+        }
+    }
+
     pub(crate) fn signals(&self) -> usize {
         self.signal.iter().max().map_or(0, |last| last + 1)
     }

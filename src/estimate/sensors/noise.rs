@@ -16,16 +16,18 @@ const EVENT: f64 = 6.0;
 /// A calibrated reading less the mean of its group is free of the signal, and its change from one
 /// sample to the next is free of slow differences too. What is left is noise: mostly the sensor's
 /// own, and a share of the others' that is solved for. Two sensors are given half each.
+/// Only readings that pass `is_sound(sample, sensor)` are used.
 pub(crate) fn variances(
     readings: &Readings,
     lines: &[Option<Calibration>],
     roles: &Roles,
+    is_sound: &dyn Fn(usize, usize) -> bool,
 ) -> Vec<f64> {
     let mut variances = vec![0.0; lines.len()];
     for signal in 0..roles.signals() {
         let leaders = roles.leaders(signal).into_iter();
         let members: Vec<_> = leaders.filter_map(|sensor| Some((sensor, lines[sensor]?))).collect();
-        let (apparent, company) = apparent_variances(readings, &members);
+        let (apparent, company) = apparent_variances(readings, &members, is_sound);
         // With n sensors, each shows σᵢ² (n − 2)/(n − 1) + σ̄²/(n − 1), and the mean of that is σ̄².
         let typical = mean(apparent.iter().flatten().copied()).unwrap_or(0.0);
         for (&(sensor, line), apparent) in members.iter().zip(apparent) {
@@ -45,6 +47,7 @@ pub(crate) fn variances(
 fn apparent_variances(
     readings: &Readings,
     members: &[(usize, Calibration)],
+    is_sound: &dyn Fn(usize, usize) -> bool,
 ) -> (Vec<Option<f64>>, f64) {
     let (mut shown, mut counts) = (vec![Vec::new(); members.len()], Vec::new());
     let mut changes = Vec::new();
@@ -52,7 +55,8 @@ fn apparent_variances(
         changes.clear();
         changes.extend(members.iter().enumerate().filter_map(|(member, &(sensor, line))| {
             let change = readings.get(sample + 1, sensor)? - readings.get(sample, sensor)?;
-            Some((member, line.slope * change))
+            (is_sound(sample, sensor) && is_sound(sample + 1, sensor))
+                .then_some((member, line.slope * change))
         }));
         if changes.len() > 1 {
             let count = changes.len() as f64;

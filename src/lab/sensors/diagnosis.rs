@@ -169,8 +169,7 @@ fn partly_shared(study: &Study) -> Option<Notice> {
 }
 
 fn described(study: &Study, groups: &[&Vec<usize>]) -> String {
-    let set = |members: &&Vec<usize>| format!("{{{}}}", study.names(members));
-    format::list(&groups.iter().map(set).collect::<Vec<_>>(), OFFERED)
+    format::list(&groups.iter().map(|members| study.set(members)).collect::<Vec<_>>(), OFFERED)
 }
 
 fn with_offers(notice: Notice, study: &Study, groups: &[&Vec<usize>]) -> Notice {

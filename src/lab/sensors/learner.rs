@@ -78,7 +78,7 @@ impl Learner {
         }
         let variances = match study.truth().filter(|_| settings.text("variances") == "known") {
             Some(truth) => truth.sensors.iter().map(|sensor| sensor.noise).collect(),
-            None => noise::variances(readings, fitted, &study.diagnosis.roles),
+            None => noise::variances(readings, fitted, &study.diagnosis.roles, &|_, _| true),
         };
         let compensated = plain.clone().compensated(&variances).map_err(LabError::unusable)?;
         let recursions = [(Estimator::Consensus, plain), (Estimator::Compensated, compensated)]
@@ -217,7 +217,7 @@ fn scheduled(
 }
 
 /// The network with its references pinned and its trusted nodes weighted, and each node's say in
-/// a held scale. A held scale pins the references by itself.
+/// a held scale. Where the scale is held, that alone does the pinning and the trusting.
 fn weighted(
     study: &Study,
     network: &Network,
@@ -230,8 +230,11 @@ fn weighted(
     let trusted = settings.list("trusted").iter().map(|name| study.resolve("trusted", name));
     let trusted = trusted.collect::<Result<BTreeSet<_>, _>>()?;
     for node in trusted.into_iter().flatten() {
-        network.trust(node, settings.number("trust")).map_err(LabError::unusable)?;
-        say[node] *= settings.number("trust");
+        if adapted {
+            say[node] *= settings.number("trust");
+        } else {
+            network.trust(node, settings.number("trust")).map_err(LabError::unusable)?;
+        }
     }
     for &reference in study.references().iter().filter(|_| !adapted) {
         network.pin(reference).map_err(LabError::unusable)?;

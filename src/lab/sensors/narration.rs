@@ -129,7 +129,8 @@ fn simulated_progress(run: &SensorsRun, truth: &Truth, shown: usize, now: &Snaps
             significant(compensated.deviations[0], 2)
         ),
         _ if now.disagreement > AGREED * first => format!(
-            "The gains now lie between {low} and {high}, and the outputs disagree by {}, from {} at the start{bound}.",
+            "The outputs' disagreement is {}, from {}. The gains lie between {low} and \
+             {high}{bound}.",
             figure(now.disagreement),
             figure(first)
         ),
@@ -156,13 +157,19 @@ fn recorded_figures(scene: &mut Scene, run: &SensorsRun, tabled: Estimator) {
 
 fn recorded_progress(run: &SensorsRun, shown: usize, now: &Snapshot) -> String {
     let study = run.study();
+    if study.diagnosis.roles.signals() > 1 {
+        return format!(
+            "Fitting each of {} groups within itself, {}: the differences between groups remain.",
+            study.diagnosis.roles.signals(),
+            batch_summary(study)
+        );
+    }
     let target = match study.references() {
-        [] if study.diagnosis.roles.signals() > 1 => "its group's signal".into(),
         [] => "their common signal".into(),
         references => study.names(references),
     };
     let opening = format!(
-        "Fitting each of {} sensors to {target}, {}.",
+        "Fitting {} sensors to {target}, {}.",
         count(study.sensors()),
         batch_summary(study)
     );

@@ -16,7 +16,7 @@ pub(super) fn of(run: &SensorsRun) -> Outcome {
     let mut warnings: Vec<String> = notices.map(|notice| notice.text).collect();
     let estimate = |each: Estimator| (each.name(), estimate(run, each, &mut warnings));
     let estimators = run.estimators().map(estimate).collect();
-    warnings.extend(missing_errors(run));
+    warnings.extend(missing_errors(run).filter(|_| !run.study().diagnosis.flat()));
     Outcome { warnings, estimators, extra: extra(run) }
 }
 
@@ -43,7 +43,8 @@ fn estimate(run: &SensorsRun, estimator: Estimator, warnings: &mut Vec<String>) 
             Some((score, raw)) if score > WORSE * raw && estimator == Estimator::Batch => {
                 warnings.push(
                     "Fitted without the end of the log, the batch calibration makes that end worse: \
-                     the sensors' differences change with time, so the coefficients may not last."
+                     the sensors drift, or the signal leaves the range fitted, so the coefficients \
+                     may not last."
                         .into(),
                 );
             }
@@ -62,6 +63,7 @@ pub(super) fn roll(study: &Study) -> Vec<(&str, Option<usize>, &'static str)> {
         () if study.fits[column].is_none() => "undetermined",
         () if study.references().contains(&column) => "reference",
         () if study.diagnosis.doubts(column) => "does not follow",
+        () if study.diagnosis.offsets_only => "offset only",
         () => "ok",
     };
     let Some(recording) = study.recording() else {
@@ -74,7 +76,9 @@ pub(super) fn roll(study: &Study) -> Vec<(&str, Option<usize>, &'static str)> {
     };
     let described = recording.roll().map(|(entry, column)| {
         let state = match entry.left_out.or(column.map(status)).unwrap_or_default() {
-            "ok" | "does not follow" if entry.finding(Fault::Dying).is_some() => "dying",
+            "ok" | "does not follow" | "offset only" if entry.finding(Fault::Dying).is_some() => {
+                "dying"
+            }
             "ok" if entry.finding(Fault::Stuck).is_some() => "stuck",
             "ok" if entry.sentinels > 0 => "sentinels",
             state => state,

@@ -7,13 +7,13 @@ pub(super) const PRESETS: &[Preset] = &[
         name: "fig1",
         title: "Fig. 1: no reference",
         summary: "Ten sensors agree on one gain and one offset, exactly where the theory says.",
-        settings: &[("samples", "1000")],
+        settings: &[("samples", "800")],
     },
     Preset {
         name: "fig2",
         title: "Fig. 2: one reference",
         summary: "Sensor 1 is right and keeps its calibration, and the rest are drawn to it.",
-        settings: &[("samples", "4000"), ("reference", "1")],
+        settings: &[("samples", "8000"), ("reference", "1")],
     },
     Preset {
         name: "fig3",

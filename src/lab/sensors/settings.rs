@@ -147,11 +147,11 @@ pub(super) const TABLE: &[Setting] = &[
         .section("Links")
         .help("The variance of the noise that a link adds to each message."),
     Setting::integer("samples", "Samples", 20, 200_000)
-        .default("5000")
+        .auto()
         .log()
         .simulation_only()
         .section("Signal")
-        .help("The length of the run. A very large network gets fewer, with a warning."),
+        .help("The length of the run. Automatic is 20,000, or fewer in a large network."),
     Setting::choice("waveform", "Signal", WAVEFORMS).simulation_only().section("Signal").help(
         "Independent samples, samples correlated at 0.9, or a day of 288 samples with weather.",
     ),

@@ -14,9 +14,14 @@ use crate::simulate::sensors::{Mishap, Scenario, Shape, Waveform, simulate};
 /// The most links × samples in a simulation, which is some seconds of work.
 const MAX_MESSAGES: usize = 400_000_000;
 
+/// The automatic length lets ten sensors converge to rounding error, and a thousand open at once.
+const AUTO_SAMPLES: usize = 20_000;
+const AUTO_CELLS: usize = 1_000_000;
+
 pub(super) fn study(setup: &Setup) -> Result<Study, LabError> {
     let scenario = scenario(&setup.settings)?;
-    let shortened = (scenario.samples < setup.settings.integer("samples")).then(|| {
+    let asked = setup.settings.auto_integer("samples");
+    let shortened = asked.is_some_and(|asked| scenario.samples < asked).then(|| {
         let samples = format::count(scenario.samples);
         Notice::warning(format!("A network of this size is simulated for {samples} samples only."))
     });
@@ -52,9 +57,11 @@ fn scenario(settings: &Settings) -> Result<Scenario, LabError> {
         references.map(|name| resolve("reference", name, sensors)).collect::<Result<_, _>>()?;
     ideal.sort_unstable();
     ideal.dedup();
+    let samples =
+        settings.auto_integer("samples").unwrap_or(AUTO_SAMPLES.min(AUTO_CELLS / sensors));
     Ok(Scenario {
         sensors,
-        samples: settings.integer("samples").min(MAX_CELLS / sensors).min(MAX_MESSAGES / links),
+        samples: samples.min(MAX_CELLS / sensors).min(MAX_MESSAGES / links),
         waveform: match settings.text("waveform") {
             "correlated" => Waveform::Correlated,
             "daily" => Waveform::Daily,

@@ -71,7 +71,11 @@ impl Study {
         origin: Origin,
     ) -> Self {
         let sound = screened.unwrap_or(&readings);
-        let fits = Batch::fit_roles(sound, &diagnosis.roles, diagnosis.offsets_only);
+        let mut fits = Batch::fit_roles(sound, &diagnosis.roles, diagnosis.offsets_only);
+        if diagnosis.flat() && diagnosis.offsets_only {
+            // The slope of 1 is an assumption, not a certainty.
+            fits.iter_mut().flatten().for_each(|fit| fit.slope_se = None);
+        }
         let (moments, notices) = (moments(&readings), Vec::new());
         let (spread_raw, spread_fitted) = (None, None);
         let mut study = Self {
@@ -132,6 +136,13 @@ impl Study {
     /// "1, 2 and 5".
     pub fn names(&self, sensors: &[usize]) -> String {
         names(sensors.iter().map(|&sensor| &self.ids[sensor]))
+    }
+
+    /// "{1, 2, 5}", cut short if long.
+    pub fn set(&self, sensors: &[usize]) -> String {
+        let ids: Vec<_> =
+            sensors.iter().take(NAMED).map(|&sensor| self.ids[sensor].as_str()).collect();
+        format!("{{{}{}}}", ids.join(", "), if sensors.len() > NAMED { ", …" } else { "" })
     }
 
     /// The sensor that a setting calls `name`, or `None` if that is in the log but was left out.

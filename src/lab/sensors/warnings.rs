@@ -61,11 +61,8 @@ fn no_spanning_tree(run: &SensorsRun) -> Option<Notice> {
     let study = run.study();
     let expected = if study.truth().is_some() { 1 } else { study.diagnosis.roles.signals() };
     (run.forecast.authorities > expected).then(|| {
-        let set = |source: &Vec<usize>| {
-            let ids: Vec<_> = source.iter().map(|&node| &study.ids[node]).collect();
-            format!("{{{}}}", format::list(&ids, 6))
-        };
-        let sources = format::list(&run.forecast.sources.iter().map(set).collect::<Vec<_>>(), 4);
+        let sources: Vec<_> = run.forecast.sources.iter().map(|source| study.set(source)).collect();
+        let sources = format::list(&sources, 4);
         Notice::warning(format!(
             "The graph has no spanning tree: {sources} each hear nobody else, so the network \
              cannot agree on one calibration."

@@ -78,11 +78,11 @@ type Pairs = BTreeSet<(usize, usize)>;
 fn links(roles: &Roles, pairs_among: &dyn Fn(&[usize]) -> Pairs) -> Vec<Link> {
     let pairs = (0..roles.signals()).flat_map(|signal| pairs_among(&roles.leaders(signal)));
     let mut links: Vec<Link> = pairs.flat_map(Layout::both_ways).collect();
-    let heard =
-        if roles.references.is_empty() { roles.leaders(0) } else { roles.references.clone() };
     for follower in (0..roles.leads.len()).filter(|&sensor| !roles.leads[sensor]) {
+        let leaders = roles.leaders(roles.signal[follower]);
+        let heard = if roles.references.is_empty() { &leaders } else { &roles.references };
         // However few it hears, it is to learn as quickly as a leader.
-        let weight = (roles.leaders(0).len().min(MAX_DEGREE) / heard.len().min(MAX_DEGREE)) as f64;
+        let weight = (leaders.len().min(MAX_DEGREE) / heard.len().min(MAX_DEGREE)) as f64;
         let link = |index: usize| Link::new(heard[index], follower).weighted(weight);
         links.extend(spread_out(heard.len(), MAX_DEGREE).map(link));
     }

@@ -24,6 +24,9 @@ const FULL_WEIGHT: f64 = 4.0;
 /// the mean. Otherwise a long quiet stretch would make outliers of the few readings that show gain.
 const LEEWAY: f64 = 0.01;
 
+/// Residuals this small beside the readings are rounding error, even where nothing else varies.
+const ROUNDING: f64 = 1e-12;
+
 /// A sensor must be compared at this many samples to be given a line.
 const MIN_SAMPLES: usize = 3;
 
@@ -157,9 +160,16 @@ impl<'a> Solver<'a> {
 
     /// Estimates each sensor's residual scale and white noise from the lines so far.
     fn tune(&mut self) {
-        let mut lines = vec![None; self.readings.sensors()];
+        let mut lines: Vec<Option<Calibration>> = vec![None; self.readings.sensors()];
         self.members.iter().for_each(|member| lines[member.sensor] = member.line);
-        let noise = noise::variances(self.readings, &lines, self.roles);
+        let mut scales = vec![0.0; self.readings.sensors()];
+        self.members.iter().for_each(|member| scales[member.sensor] = member.scale);
+        let is_sound = |sample: usize, sensor: usize| {
+            let value = lines[sensor].zip(self.readings.get(sample, sensor));
+            let residual = value.map_or(0.0, |(line, raw)| line.apply(raw) - self.signal[sample]);
+            weigh(residual, scales[sensor] + LEEWAY * self.deviation) > 0.5 || scales[sensor] == 0.0
+        };
+        let noise = noise::variances(self.readings, &lines, self.roles, &is_sound);
         // Between one sensor and one reference, nothing tells whose the noise is.
         let leaders = self.members.iter().filter(|member| self.roles.leads[member.sensor]);
         let attributable = self.blind() || leaders.count() > 2;
@@ -176,9 +186,11 @@ impl<'a> Solver<'a> {
     fn gather(&mut self) {
         self.members.iter_mut().for_each(|member| member.tally = Tally::default());
         let (blind, quorum) = (self.blind(), self.quorum());
+        let least =
+            ROUNDING * self.members.iter().map(|member| member.centre.abs()).fold(0.0, f64::max);
         let mut present = Vec::with_capacity(self.members.len());
         for (sample, signal) in self.signal.iter_mut().enumerate().filter(|(_, x)| !x.is_nan()) {
-            let leeway = LEEWAY * (self.deviation + (*signal - self.centre).abs());
+            let leeway = least + LEEWAY * (self.deviation + (*signal - self.centre).abs());
             let (mut total, mut sum, mut voices) = (0.0, 0.0, 0);
             present.clear();
             for (index, member) in self.members.iter().enumerate() {

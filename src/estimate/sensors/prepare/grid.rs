@@ -1,7 +1,9 @@
 //! Putting sensors that sample at different instants and rates on one grid of times.
 
 use super::Track;
+use crate::estimate::sensors::calibration::mean_and_sd;
 use crate::estimate::sensors::groups::{clipped, correlation};
+use crate::estimate::stats::median;
 use crate::observation::sensors::Readings;
 
 /// The most samples × sensors in a table: 32 MB. A longer log is averaged over a longer step.
@@ -11,7 +13,7 @@ pub(crate) const MAX_CELLS: usize = 1 << 22;
 /// between them.
 const SAME_RATE: f64 = 1.5;
 
-/// The mean over a step needs this share of the readings that the step should hold.
+/// The mean over a step needs this share of the readings that a step usually holds.
 const MIN_COVERAGE: f64 = 0.25;
 
 /// Stamps are taken to begin or end their period only if that leaves at most this share of the
@@ -131,23 +133,22 @@ impl Grid {
 
     /// The track's value in each cell where it has one, in order.
     pub(super) fn resample(self, track: &Track) -> Vec<(i64, f64)> {
-        match track.interval().map(|interval| self.step / interval) {
-            Some(expected) if expected > SAME_RATE => self.average(track, expected),
+        match track.interval() {
+            Some(interval) if self.step > SAME_RATE * interval => self.average(track),
             _ => self.interpolate(track),
         }
     }
 
-    fn average(self, track: &Track, expected: f64) -> Vec<(i64, f64)> {
+    fn average(self, track: &Track) -> Vec<(i64, f64)> {
+        let cells = || track.times.chunk_by(|&a, &b| self.cell(a) == self.cell(b));
+        let usual = median(&mut cells().map(|times| times.len() as f64).collect::<Vec<_>>());
+        let least = MIN_COVERAGE * usual.unwrap_or(0.0);
         let mut values = track.values.as_slice();
-        let cells =
-            track.times.chunk_by(|&a, &b| self.cell(a) == self.cell(b)).filter_map(|times| {
-                let own = values.split_off(..times.len())?;
-                // Summing differences keeps the mean of a stuck sensor exactly constant.
-                let mean =
-                    own[0] + own.iter().map(|value| value - own[0]).sum::<f64>() / own.len() as f64;
-                (own.len() as f64 >= MIN_COVERAGE * expected).then(|| (self.cell(times[0]), mean))
-            });
-        cells.collect()
+        let mean = |times: &[f64]| {
+            let own = values.split_off(..times.len())?;
+            (own.len() as f64 >= least).then(|| (self.cell(times[0]), mean_and_sd(own).0))
+        };
+        cells().filter_map(mean).collect()
     }
 
     /// Interpolates between consecutive readings, but never across a gap: beside one, a reading

@@ -10,8 +10,8 @@ use crate::observation::sensors::Readings;
 /// A reading is extreme beyond this many interquartile ranges outside its sensor's quartiles.
 const FENCE: f64 = 3.0;
 
-/// Another sensor bears an extreme reading out by moving this share as far, and this share of the
-/// other sensors must do so.
+/// Another sensor bears an extreme reading out by being extreme too or moving this share as far,
+/// and this share of the other sensors must do so.
 const SUPPORT: f64 = 1.0 / 3.0;
 
 /// A wild reading is this many of its sensor's usual residuals from the rest, and its episode
@@ -28,6 +28,16 @@ const DEAD_READINGS: usize = 8;
 const LONG_RUN: usize = 12;
 const STUCK_STEPS: f64 = 3.0;
 const STUCK_RANGE: f64 = 0.5;
+
+/// A coarse sensor repeats itself all the time. A run is out of character only if it is this many
+/// times as long as the sensor's third longest.
+const OUT_OF_CHARACTER: usize = 4;
+
+/// A spike leaves both the other sensors and the readings this near to it, by so many usual
+/// residuals and by this share of the signal's interquartile range.
+const SPIKE_REACH: usize = 2;
+const SPIKE: f64 = 8.0;
+const SPIKE_RANGE: f64 = 0.1;
 
 /// Why readings were left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +84,9 @@ pub(crate) fn screen(readings: &mut Readings) -> Vec<Finding> {
         let series: Series = readings.series(sensor).collect();
         let mut faults = vec![None; series.len()];
         mark_episodes(&series, &wild[sensor], habit, &common, &mut faults);
-        mark_stuck(&series, habit, &common, high - low, &mut faults);
+        let least = STUCK_STEPS * resolution(&series) * habit.line.slope.abs();
+        mark_stuck(&series, habit, &common, least.max(STUCK_RANGE * (high - low)), &mut faults);
+        mark_spikes(&series, habit, &common, least.max(SPIKE_RANGE * (high - low)), &mut faults);
         for fault in [Fault::Dying, Fault::Stuck, Fault::Wild] {
             let marked = series.iter().zip(&faults).filter(|(_, mark)| **mark == Some(fault));
             let marked: Series = marked.map(|(&reading, _)| reading).collect();
@@ -94,7 +106,7 @@ fn runs(series: &[(usize, f64)]) -> impl Iterator<Item = &[(usize, f64)]> {
 }
 
 /// Each sensor's habit, and the common signal (NaN where unknown), both taken only from readings
-/// that are neither extreme nor part of a long run.
+/// that are neither extreme nor part of an unusually long run.
 fn habits(readings: &Readings) -> (Vec<Habit>, Vec<f64>) {
     let mut sound = readings.clone();
     let habit = |sensor| {
@@ -103,8 +115,10 @@ fn habits(readings: &Readings) -> (Vec<Habit>, Vec<f64>) {
         let mut values: Vec<f64> = runs(&series).map(|run| run[0].1).collect();
         let [low, high] = [0.25, 0.75].map(|share| quantile(&mut values, share).unwrap_or(0.0));
         let usual = low - FENCE * (high - low)..=high + FENCE * (high - low);
-        let doubtful =
-            runs(&series).filter(|run| run.len() >= LONG_RUN || !usual.contains(&run[0].1));
+        let mut lengths: Vec<usize> = runs(&series).map(<[_]>::len).collect();
+        lengths.sort_unstable();
+        let long = LONG_RUN.max(OUT_OF_CHARACTER * lengths.iter().nth_back(2).unwrap_or(&0));
+        let doubtful = runs(&series).filter(|run| run.len() >= long || !usual.contains(&run[0].1));
         doubtful.flatten().for_each(|&(sample, _)| sound.set(sample, sensor, None));
         Habit { usual, line: Calibration::IDENTITY, scale: 0.0 }
     };
@@ -157,12 +171,14 @@ fn wild_samples(
                 suspects.push((sensor, line.apply(raw) - centre));
             }
             if !wild[sensor] {
-                witnesses.push(line.apply(raw) - centre);
+                witnesses.push((line.apply(raw) - centre, !usual.contains(&raw)));
             }
         }
         for &(sensor, excursion) in &suspects {
             let itself = usize::from(!wild[sensor]);
-            let agreeing = witnesses.iter().filter(|&&other| other / excursion >= SUPPORT).count();
+            let agrees =
+                |&&(other, extreme): &&(f64, bool)| extreme || other / excursion >= SUPPORT;
+            let agreeing = witnesses.iter().filter(agrees).count();
             if witnesses.len() > itself {
                 let others = (witnesses.len() - itself) as f64;
                 wild[sensor] = (agreeing.saturating_sub(itself) as f64) < SUPPORT * others;
@@ -204,16 +220,40 @@ fn mark_episodes(
     faults[death..].fill(Some(Fault::Dying));
 }
 
-/// Marks the long runs of one value during which the signal moved.
+/// Marks the readings that leap by more than `least` and come straight back, alone.
+fn mark_spikes(
+    series: &[(usize, f64)],
+    habit: &Habit,
+    common: &[f64],
+    least: f64,
+    faults: &mut [Option<Fault>],
+) {
+    let limit = least.max(SPIKE * habit.scale);
+    let value = |&(_, raw): &(usize, f64)| habit.line.apply(raw);
+    let residual = |reading: &(usize, f64)| value(reading) - common[reading.0];
+    for (window, fault) in
+        series.windows(2 * SPIKE_REACH + 1).zip(faults.iter_mut().skip(SPIKE_REACH))
+    {
+        let middle = &window[SPIKE_REACH];
+        let stands_out = |of: &dyn Fn(&(usize, f64)) -> f64| {
+            let around = median(&mut window.iter().map(of).collect::<Vec<_>>());
+            around.is_some_and(|around| (of(middle) - around).abs() > limit)
+        };
+        if residual(middle).abs() > limit && stands_out(&residual) && stands_out(&value) {
+            *fault = fault.or(Some(Fault::Wild));
+        }
+    }
+}
+
+/// Marks the long runs of one value during which the signal moved by more than `least`.
 fn mark_stuck(
     series: &[(usize, f64)],
     habit: &Habit,
     common: &[f64],
-    signal_range: f64,
+    least: f64,
     faults: &mut [Option<Fault>],
 ) {
-    let step = resolution(series) * habit.line.slope.abs();
-    let limit = (STUCK_STEPS * step).max(STUCK_RANGE * signal_range).max(ASTRAY * habit.scale);
+    let limit = least.max(ASTRAY * habit.scale);
     let mut start = 0;
     for run in runs(series) {
         if run.len() >= LONG_RUN {

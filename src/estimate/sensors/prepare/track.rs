@@ -38,6 +38,9 @@ impl Track {
         let gap = |index: usize| self.times[index + 1] - self.times[index];
         let mut gaps: Vec<f64> =
             spread_out(self.len().checked_sub(1)?, ENOUGH_VALUES).map(gap).collect();
+        // Lost readings lengthen some gaps, which would drag the median of jittered ones upward.
+        let rough = median(&mut gaps)?;
+        gaps.retain(|&gap| gap < 1.5 * rough);
         median(&mut gaps).filter(|&gap| gap > 0.0)
     }
 

@@ -8,7 +8,7 @@ use crate::simulate::sensors::Waveform;
 use crate::trace::sensors::Axis as TimeAxis;
 
 /// The signal axis of a simulation reaches this many standard deviations.
-const REACH: f64 = 2.6;
+const REACH: f64 = 2.3;
 
 /// The stretch of samples around the present, raw and under the calibrations as they are now.
 pub(super) fn simulated(frame: &Frame) -> [Panel; 2] {

@@ -11,6 +11,9 @@ use crate::scene::{Colour, Panel, Row, Table};
 /// A simulation's table stops after this many sensors; the download has them all.
 const MAX_SIMULATED_ROWS: usize = 50;
 
+/// Ids are cut after this many characters, unless more are needed to tell them apart.
+const SHORT_ID: usize = 22;
+
 fn heading(name: &str, study: &Study) -> String {
     if study.unit().is_empty() { name.into() } else { format!("{name} ({})", study.unit()) }
 }
@@ -22,6 +25,20 @@ fn decimals(errors: impl Iterator<Item = Option<f64>>) -> usize {
         as usize
 }
 
+/// How much of an id to show: loggers name their files at great length.
+fn telling_length(ids: &[String]) -> usize {
+    let shared =
+        |pair: &[String]| pair[0].chars().zip(pair[1].chars()).take_while(|(a, b)| a == b).count();
+    ids.windows(2).map(|pair| shared(pair) + 2).fold(SHORT_ID, usize::max)
+}
+
+fn shortened(id: &str, length: usize) -> String {
+    match id.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", &id[..end]),
+        None => id.into(),
+    }
+}
+
 /// The table that an engineer takes home.
 pub(super) fn coefficients(frame: &Frame) -> Panel {
     let (study, lines) = (frame.run.study(), frame.run.lines(frame.tabled));
@@ -29,6 +46,7 @@ pub(super) fn coefficients(frame: &Frame) -> Panel {
     let slope_places = decimals(fits().map(|fit| fit.slope_se)).max(3);
     let intercept_places = decimals(fits().map(|fit| fit.intercept_se)).max(2);
     let residual_places = decimals(fits().map(|fit| Some(fit.residual_rms)));
+    let id_length = telling_length(&study.ids);
     let several = study.diagnosis.roles.signals() > 1;
     let row = |(id, column, status): (&str, Option<usize>, &str)| {
         let line = column.and_then(|column| lines[column]);
@@ -47,7 +65,7 @@ pub(super) fn coefficients(frame: &Frame) -> Panel {
             _ => status.into(),
         };
         let cells = vec![
-            id.into(),
+            shortened(id, id_length),
             number(line.map(|line| line.slope), slope_places),
             error(fit.and_then(|fit| fit.slope_se), slope_places),
             number(line.map(|line| line.intercept), intercept_places),
@@ -55,8 +73,11 @@ pub(super) fn coefficients(frame: &Frame) -> Panel {
             number(fit.map(|fit| fit.residual_rms), residual_places),
             note,
         ];
-        let flagged =
-            if matches!(status, "ok" | "reference") { vec![] } else { vec![cells.len() - 1] };
+        let flagged = if matches!(status, "ok" | "reference" | "offset only") {
+            vec![]
+        } else {
+            vec![cells.len() - 1]
+        };
         let colour = Some(column.map_or(Colour::Muted, Colour::Node));
         Row { colour, flagged, selected: status == "reference", ..Row::new(cells) }
     };

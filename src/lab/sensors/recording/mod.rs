@@ -64,7 +64,9 @@ pub(super) fn study(setup: &Setup, log: &Rc<SensorLog>) -> Result<Study, LabErro
     remarks::check_usable(&recording, &clock_notices)?;
 
     let references = references(&recording.columns, &recording.entries);
-    let diagnosis = Diagnosis::of(&readings, &references, wishes(settings));
+    let mut diagnosis = Diagnosis::of(&readings, &references, wishes(settings));
+    let dying = |column: &usize| recording.entry(*column).finding(Fault::Dying).is_some();
+    diagnosis.roles.demote(&(0..readings.sensors()).filter(dying).collect::<Vec<_>>());
     let ids = (0..readings.sensors())
         .map(|column| recording.id(recording.entry(column)).into())
         .collect();
@@ -196,7 +198,8 @@ pub(super) fn duration(axis: Axis, seconds: f64) -> String {
     match axis {
         Axis::Samples => format::counted(seconds.round() as usize, "sample"),
         Axis::Calendar | Axis::Elapsed => {
-            let (unit, length) = format::time_unit(seconds);
+            let (unit, length) =
+                if seconds == 3600.0 { ("h", seconds) } else { format::time_unit(seconds) };
             format!("{} {unit}", (100.0 * seconds / length).round() / 100.0)
         }
     }

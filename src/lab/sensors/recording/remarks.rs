@@ -57,7 +57,8 @@ pub(super) fn check_usable(
         }
         None => return Ok(()),
     };
-    let advice = "Check the files' dates and time zones; `shift` moves a file's clock.";
+    let advice = "Check the files' dates and time zones; `shift` moves a file's clock, and \
+                  `interval` averages over longer steps.";
     problem += &format!(" {}", clock_notices.first().map_or(advice, |notice| &notice.text));
     Err(LabError::Unusable(problem))
 }
