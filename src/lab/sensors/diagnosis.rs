@@ -95,7 +95,8 @@ fn flat_signal(study: &Study) -> Notice {
         "No sensor follows the reference or another sensor"
     };
     let remedy = if study.diagnosis.offsets_only {
-        "The batch fit holds each slope at 1 and gives offsets, which are good near this level only."
+        "The batch fit holds each slope at 1 and gives offsets, which are good near this level \
+         only."
     } else {
         "The slopes mean little."
     };

@@ -129,7 +129,8 @@ fn update(run: &SensorsRun, step: Option<&Step>, compensated: bool) -> Equation 
     let (input, mut meaning) = if run.learner.adapted {
         (
             "u_i",
-            "It moves toward what it hears, along its standardised reading u; then the overall scale is restored.",
+            "It moves toward what it hears, along its standardised reading u; then the overall \
+             scale is restored.",
         )
     } else {
         ("y_i", "It moves its slope and intercept toward the outputs that it hears.")
@@ -168,7 +169,8 @@ fn limit(run: &SensorsRun) -> Equation {
     });
     equation(
         "(18)",
-        "The common gain and offset are a weighted mean of the first ones, in which weak sensors count most.",
+        "The common gain and offset are a weighted mean of the first ones, in which weak sensors \
+         count most.",
         r"\rho_\infty = \Bigl(\sum_i W_i\Bigr)^{-1} \sum_i W_i\, \rho_i(0),\quad W_i = w_i (D_i D_i^\top)^{-1},\quad D_i = \begin{bmatrix} \alpha_i & 0 \\ \beta_i & 1 \end{bmatrix},\quad w^\top \Gamma = 0",
         worked,
     )
@@ -181,7 +183,8 @@ fn rate(run: &SensorsRun) -> Equation {
     });
     equation(
         "(11)",
-        "On average the step is linear, and its slowest eigenvalue λ sets the time in which disagreement falls by e.",
+        "On average the step is linear, and its slowest eigenvalue λ sets the time in which \
+         disagreement falls by e.",
         r"\bar\rho(t+1) = (I + \delta \bar B)\,\bar\rho(t),\quad \bar B = \bar\Phi\,(\Gamma \otimes I_2)",
         worked,
     )
@@ -200,7 +203,8 @@ fn batch(run: &SensorsRun) -> Equation {
     });
     equation(
         "",
-        "The batch fit regresses the reference, or the mean calibrated reading, on each sensor, less the sensor's white noise.",
+        "The batch fit regresses the reference, or the mean calibrated reading, on each sensor, \
+         less the sensor's white noise.",
         r"a_i = \frac{\operatorname{cov}(\hat x, y_i)}{\operatorname{var}(y_i) - \sigma_i^2},\quad b_i = \overline{\hat x} - a_i \overline{y_i}",
         worked,
     )

@@ -94,7 +94,8 @@ fn simulated_progress(run: &SensorsRun, truth: &Truth, shown: usize, now: &Snaps
     if learner.taken == 0 {
         let sensors = count(truth.sensors.len());
         return format!(
-            "{sensors} sensors with gains from {low} to {high} are about to compare outputs. None knows the signal."
+            "{sensors} sensors with gains from {low} to {high} are about to compare outputs. \
+             None knows the signal."
         );
     }
     let (gain, first) = (figure(now.means[0]), run.trails[shown].first_disagreement);
@@ -110,16 +111,19 @@ fn simulated_progress(run: &SensorsRun, truth: &Truth, shown: usize, now: &Snaps
     match (truth.mishap_of(last - 1, learner.sample()), noisy.as_deref()) {
         (Some(Mishap::Stuck), _) => {
             format!(
-                "Sensor {last} is stuck, and the others can match it only by ignoring the signal: the mean gain is {gain}."
+                "Sensor {last} is stuck, and the others can match it only by ignoring the \
+                 signal: the mean gain is {gain}."
             )
         }
         (Some(Mishap::Drift), _) => format!(
-            "Sensor {last} is drifting, and takes the others part of the way: the mean offset is {}.",
+            "Sensor {last} is drifting, and takes the others part of the way: the mean offset is \
+             {}.",
             figure(now.means[1])
         ),
         (Some(Mishap::Silent), _) => {
             format!(
-                "Sensor {last} has fallen silent and the others carry on without it, with gains from {low} to {high}."
+                "Sensor {last} has fallen silent and the others carry on without it, with gains \
+                 from {low} to {high}."
             )
         }
         (None, Some([plain, compensated])) => format!(
@@ -136,7 +140,8 @@ fn simulated_progress(run: &SensorsRun, truth: &Truth, shown: usize, now: &Snaps
         ),
         _ if truth.scenario.signal_sd == 0.0 => {
             format!(
-                "The outputs agree at this one level, but the gains still lie between {low} and {high}."
+                "The outputs agree at this one level, but the gains still lie between {low} and \
+                 {high}."
             )
         }
         _ => format!(

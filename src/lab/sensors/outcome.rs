@@ -42,9 +42,9 @@ fn estimate(run: &SensorsRun, estimator: Estimator, warnings: &mut Vec<String>) 
         match score.zip(holdout.raw) {
             Some((score, raw)) if score > WORSE * raw && estimator == Estimator::Batch => {
                 warnings.push(
-                    "Fitted without the end of the log, the batch calibration makes that end worse: \
-                     the sensors drift, or the signal leaves the range fitted, so the coefficients \
-                     may not last."
+                    "Fitted without the end of the log, the batch calibration makes that end \
+                     worse: the sensors drift, or the signal leaves the range fitted, so the \
+                     coefficients may not last."
                         .into(),
                 );
             }

@@ -137,7 +137,10 @@ impl Run for SensorsRun {
         if let Some(rate) = self.forecast.rate() {
             self.predicted *= libm::exp(-rate * self.learner.step_size.at(taken as u64));
         }
-        if taken.is_multiple_of(self.steps().div_ceil(RECORDS)) || taken == self.steps() {
+        // Most happens at the start, which gets four records to each doubling of the step.
+        let stride = self.steps().div_ceil(RECORDS);
+        let early = taken < 2 * stride && taken >> taken.trailing_zeros() < 8;
+        if early || taken.is_multiple_of(stride) || taken == self.steps() {
             self.record();
         }
         Ok(())

@@ -115,8 +115,8 @@ pub(super) const TABLE: &[Setting] = &[
     .replay_only()
     .section("Recursion")
     .help(
-        "Adapted standardises the readings and holds the overall gain. As printed does \
-             neither, and takes the samples in their recorded order.",
+        "Adapted standardises the readings and holds the overall gain. As printed does neither, \
+         and takes the samples in their recorded order.",
     ),
     Setting::flag("scatter", "Scatter the samples")
         .default("true")

@@ -7,9 +7,9 @@ pub(super) const TOUR: &[TourStep] = &[
         title: "Ten sensors, one signal",
         setup: "preset=fig1&at=0",
         panel: "calibrated",
-        text: "Ten sensors measure one signal, with gains from {weakest} to {strongest} and offsets \
-               of their own. Each hears only three others, and nudges its slope and intercept \
-               toward what it hears.",
+        text: "Ten sensors measure one signal, with gains from {weakest} to {strongest} and \
+               offsets of their own. Each hears only three others, and nudges its slope and \
+               intercept toward what it hears.",
         question: "Nobody knows the true signal. Can their outputs come to agree?",
         choices: &[
             "Yes, as closely as we like",
@@ -31,8 +31,8 @@ pub(super) const TOUR: &[TourStep] = &[
         choices: &["At 1, the truth", "At their average", "Below their average"],
         correct: 2,
         reveal: "preset=fig1&at=end",
-        answer: "At {gain}, as the closed form predicts. A sensor with a weak gain moves slowly, so \
-                 the others come to it: its say grows as 1/α².",
+        answer: "At {gain}, as the closed form predicts. A sensor with a weak gain moves slowly, \
+                 so the others come to it: its say grows as 1/α².",
     },
     TourStep {
         title: "One good sensor",
@@ -63,8 +63,8 @@ pub(super) const TOUR: &[TourStep] = &[
         title: "Noise",
         setup: "preset=collapse&curves=consensus&at=0",
         panel: "gains",
-        text: "Now every reading is noisy and a fifth of the messages are lost. Recursion (5) still \
-               tries to make the outputs equal.",
+        text: "Now every reading is noisy and a fifth of the messages are lost. Recursion (5) \
+               still tries to make the outputs equal.",
         question: "What is the easiest way for noisy sensors to agree?",
         choices: &["Average the noise away", "Turn every gain down to zero", "Turn every gain up"],
         correct: 1,
@@ -95,7 +95,8 @@ pub(super) const TOUR: &[TourStep] = &[
         choices: &["Nothing: an offset is an offset", "It converges more slowly", "It blows up"],
         correct: 2,
         reveal: "preset=fig1&signal_mean=20&at=40",
-        answer: "It blows up. The slope's correction grows with the square of the reading, and the \
-                 step would have to be under {stable_step}. So a replay centres and scales a log first.",
+        answer: "It blows up. The slope's correction grows with the square of the reading, and \
+                 the step would have to be under {stable_step}. So a replay centres and scales a \
+                 log first.",
     },
 ];

@@ -7,7 +7,7 @@ use crate::estimate::sensors::{Calibration, spread_out};
 use crate::lab::History;
 
 /// A run is recorded at about this many steps, few enough for a history to keep each whole.
-pub(super) const RECORDS: usize = 200;
+pub(super) const RECORDS: usize = 180;
 
 /// This many nodes get curves of their own; a band stands for the rest.
 pub(super) const CURVES: usize = 24;

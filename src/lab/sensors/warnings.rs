@@ -88,7 +88,8 @@ fn collapse(run: &SensorsRun, estimator: Estimator) -> Option<Notice> {
         _ => return None,
     };
     Some(Notice::warning(format!(
-        "Under recursion {} the gains are {what}: the mean slope is {} where it should be {}. {moral}",
+        "Under recursion {} the gains are {what}: the mean slope is {} where it should be {}. \
+         {moral}",
         estimator.label(),
         format::significant(slope, 2),
         format::significant(expected, 2),

@@ -124,7 +124,7 @@ fn a_thousand_sensors_make_a_small_scene() {
     for panel in session.scene(256, true).panels {
         match panel.figure {
             Figure::Chart(chart) => assert!(chart.layers.len() < 60, "{}", panel.id),
-            Figure::Graph(graph) => assert!(graph.edges.len() <= 600),
+            Figure::Graph(graph) => assert!(graph.edges.len() <= 1000),
             Figure::Table(table) => assert!(table.rows.len() <= 50),
             Figure::Matrix(_) => {}
         }

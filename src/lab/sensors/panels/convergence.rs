@@ -75,7 +75,7 @@ fn to_now(
 
 fn curves(frame: &Frame, id: &str, span: u8, index: usize, coordinate: usize) -> Panel {
     let (run, study) = (frame.run, frame.run.study());
-    let mut chart = Chart::new(frame.step_axis(), axis(frame, coordinate));
+    let mut chart = Chart::new(frame.convergence_axis(), axis(frame, coordinate));
     let simulated = study.truth().is_some();
     let mut title = String::from(
         [["Slopes", "Corrections"], ["Gains", "Offsets"]][usize::from(simulated)][coordinate],
@@ -102,16 +102,20 @@ fn curves(frame: &Frame, id: &str, span: u8, index: usize, coordinate: usize) ->
     chart.placeholder = NO_RECURSION.into();
     let caption = match (simulated, coordinate) {
         (true, 0) => {
-            "Each sensor's slope times its true gain. The dashed line is the closed-form limit, which is 1 only if a reference makes it so."
+            "Each sensor's slope times its true gain. The dashed line is the closed-form limit, \
+             which is 1 only if a reference makes it so."
         }
         (true, _) => {
-            "What each sensor would put out for a signal of zero. The dashed line is the closed-form limit."
+            "What each sensor would put out for a signal of zero. The dashed line is the \
+             closed-form limit."
         }
         (false, 0) => {
-            "Each sensor's slope as the recursion learns it from its neighbours. The diamonds at the right are the batch fit."
+            "Each sensor's slope as the recursion learns it from its neighbours. The diamonds at \
+             the right are the batch fit."
         }
         (false, _) => {
-            "What the recursion adds to each sensor's mean reading. The diamonds at the right are the batch fit."
+            "What the recursion adds to each sensor's mean reading. The diamonds at the right \
+             are the batch fit."
         }
     };
     Panel::new(id, title, span, chart).caption(caption)
@@ -204,8 +208,15 @@ pub(super) fn disagreement(frame: &Frame) -> Panel {
     }
     chart.placeholder = NO_RECURSION.into();
     Panel::new("disagreement", label, 4, chart).caption(match study.truth() {
-        Some(_) => "The standard deviation of the calibrated outputs across sensors. On this logarithmic axis a straight line is exponential decay; the dashed one has the rate of the slowest eigenvalue.",
-        None => "The standard deviation of the calibrated readings across sensors, averaged over a sample of the log, as the recursion learns.",
+        Some(_) => {
+            "The standard deviation of the calibrated outputs across sensors. On this \
+             logarithmic axis a straight line is exponential decay; the dashed one has the rate \
+             of the slowest eigenvalue."
+        }
+        None => {
+            "The standard deviation of the calibrated readings across sensors, averaged over a \
+             sample of the log, as the recursion learns."
+        }
     })
 }
 
@@ -226,7 +237,7 @@ fn expected_end(frame: &Frame) -> f64 {
 pub(super) fn mean_gain(frame: &Frame) -> Panel {
     let run = frame.run;
     let mut chart =
-        Chart::new(frame.step_axis(), Axis { label: "Mean gain".into(), ..axis(frame, 0) });
+        Chart::new(frame.convergence_axis(), Axis { label: "Mean gain".into(), ..axis(frame, 0) });
     for (index, trail) in run.trails.iter().enumerate() {
         let estimator = run.learner.recursions[index].estimator;
         let layer = Layer::line(
@@ -237,6 +248,7 @@ pub(super) fn mean_gain(frame: &Frame) -> Panel {
     }
     add_targets(&mut chart, frame, 0);
     Panel::new("mean_gain", "Is the signal kept?", 4, chart).caption(
-        "The mean equivalent gain under both recursions, which coincide without noise. If it falls to zero, the sensors agree only by ignoring the signal.",
+        "The mean equivalent gain under both recursions, which coincide without noise. If it \
+         falls to zero, the sensors agree only by ignoring the signal.",
     )
 }

@@ -26,8 +26,10 @@ pub(super) fn correlations(frame: &Frame, resolution: usize) -> Panel {
         range: Some([-1.0, 1.0]),
         ..matrix
     };
-    Panel::new("correlations", "Do they share a signal?", 4, matrix)
-        .caption("The correlation of each pair of sensors, sorted by group. Sensors side by side are all near 1; blocks mean separate signals.")
+    Panel::new("correlations", "Do they share a signal?", 4, matrix).caption(
+        "The correlation of each pair of sensors, sorted by group. Sensors side by side are all \
+         near 1; blocks mean separate signals.",
+    )
 }
 
 pub(super) fn lag(frame: &Frame) -> Option<Panel> {
@@ -39,6 +41,7 @@ pub(super) fn lag(frame: &Frame) -> Option<Panel> {
     chart.add(Layer::new(Mark::Vertical(0.0), Colour::Muted).name("as stamped"));
     chart.add(Layer::line(lag.curve.clone(), Colour::Series(0)));
     chart.add(Layer::new(Mark::Vertical(lag.shift), Colour::Accent).dashed().name("best shift"));
-    let caption = "The correlation between two files as one is shifted in time. A peak away from zero means that their clocks disagree.";
+    let caption = "The correlation between two files as one is shifted in time. A peak away from \
+                   zero means that their clocks disagree.";
     Some(Panel::new("lag", "Do the clocks agree?", 4, chart).caption(caption))
 }

@@ -15,7 +15,7 @@ use super::study::Estimator;
 use super::trail::Snapshot;
 use super::{maths, narration, warnings};
 use crate::lab::View;
-use crate::scene::{Axis, Panel, Scene};
+use crate::scene::{Axis, Panel, Scale, Scene};
 
 /// The room left at each end of an axis, as a share of its range.
 const MARGIN: f64 = 0.06;
@@ -84,6 +84,18 @@ impl<'a> Frame<'a> {
         panels.extend([tables::scores(self), evidence::correlations(self, view.resolution)]);
         panels.push(evidence::lag(self).unwrap_or_else(|| convergence::plane(self)));
         panels
+    }
+
+    /// The steps, stretched at the start in a simulation of automatic length: that is long enough
+    /// to converge to rounding error, and all that the eye can see happens in its first hundredth.
+    fn convergence_axis(&self) -> Axis {
+        let automatic = self.run.shared.setup.settings.auto_integer("samples").is_none();
+        let stretched = automatic && self.run.study().truth().is_some();
+        self.step_axis().scale(if stretched {
+            Scale::SignedLog { linear: 10.0 }
+        } else {
+            Scale::Linear
+        })
     }
 
     /// The steps of the whole run.

@@ -5,8 +5,8 @@ use crate::estimate::sensors::Link;
 use crate::lab::sensors::learner::{CUT, PIN};
 use crate::scene::{Colour, Edge, Graph, Panel, Pick, Stroke, Tool, ToolEffect, Vertex};
 
-/// More links than this cannot be told apart, so only those into the first nodes are drawn.
-const MAX_EDGES: usize = 600;
+/// More links than this cannot be told apart, so an even sample of them is drawn.
+const MAX_EDGES: usize = 1000;
 
 /// Beyond this many links, lines are thin and have no heads.
 const CROWDED: usize = 120;
@@ -50,6 +50,7 @@ pub(super) fn panel(frame: &Frame) -> Panel {
     // A crowded two-way link is drawn once.
     let returns = |link: &Link| learner.network.inputs(link.from).0.binary_search(&link.to).is_ok();
     let drawn = |(_, link): &(usize, Link)| !crowded || link.from > link.to || !returns(link);
+    let stride = learner.network.size().div_ceil(MAX_EDGES).max(1);
     let graph = Graph {
         vertices: run.shared.layout.positions.iter().enumerate().map(vertex).collect(),
         edges: learner
@@ -57,7 +58,7 @@ pub(super) fn panel(frame: &Frame) -> Panel {
             .links()
             .enumerate()
             .filter(drawn)
-            .take(MAX_EDGES)
+            .step_by(stride)
             .map(edge)
             .collect(),
         starred: "pinned".into(),
@@ -82,7 +83,10 @@ pub(super) fn panel(frame: &Frame) -> Panel {
         "Graph: no spanning tree"
     };
     Panel::new("network", title, 4, graph)
-        .caption("An arrow runs from a sensor to one that hears it. Shaded sets hear nobody else. Of a large graph, only the links into the first sensors are drawn.")
+        .caption(
+            "An arrow runs from a sensor to one that hears it. Shaded sets hear nobody else. Of \
+             a large graph, a sample of the links is drawn.",
+        )
         .tool(pin)
         .tool(tool("Cut", "Click a link to cut it.", Pick::Link, ToolEffect::Intervene(CUT.into())))
 }

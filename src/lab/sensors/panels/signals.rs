@@ -45,9 +45,15 @@ pub(super) fn simulated(frame: &Frame) -> [Panel; 2] {
     let raw = chart("Reading y", &vec![Some(Calibration::IDENTITY); drawn]);
     let calibrated = chart("Output z", &run.lines(frame.tabled));
     [
-        Panel::new("raw", "Raw readings", 4, raw).caption("A short stretch of what each sensor reads. No sensor ever sees the dashed true signal."),
+        Panel::new("raw", "Raw readings", 4, raw).caption(
+            "A short stretch of what each sensor reads. No sensor ever sees the dashed true \
+             signal.",
+        ),
         Panel::new("calibrated", format!("Calibrated by {}", frame.tabled.label()), 4, calibrated)
-            .caption("The same readings under the calibrations as they are now. Agreeing with each other is not the same as agreeing with the truth."),
+            .caption(
+                "The same readings under the calibrations as they are now. Agreeing with each \
+                 other is not the same as agreeing with the truth.",
+            ),
     ]
 }
 
@@ -87,7 +93,12 @@ pub(super) fn recorded(frame: &Frame) -> [Panel; 3] {
         let line = line?;
         Some(hull(curve.iter().map(|point| point[1])).map(|raw| line.apply(raw)))
     });
-    let calibrated = chart("Calibrated", hull(fitted.flatten()), None, applied);
+    let mut calibrated = chart("Calibrated", hull(fitted.flatten()), None, applied);
+    if !overview.left_out.is_empty() {
+        let bottom = hull(calibrated.y.range.into_iter().flatten())[0];
+        let rug = overview.left_out.iter().map(|&[x, _]| [x, bottom]).collect();
+        calibrated.add(Layer::new(Mark::Points(rug, Shape::Cross), Colour::Bad).name("gap"));
+    }
 
     let before = Layer::new(Mark::Band(overview.raw_band.clone()), Colour::Muted)
         .opacity(0.3)
@@ -101,12 +112,18 @@ pub(super) fn recorded(frame: &Frame) -> [Panel; 3] {
     let against =
         if study.references().is_empty() { "the median of its group" } else { "the reference" };
     [
-        Panel::new("raw", format!("Raw: {}", recording.log.signal), 4, raw)
-            .caption("The readings on the common grid, for up to 60 sensors. A cross marks readings left out, at the edge if they lie beyond it."),
+        Panel::new("raw", format!("Raw: {}", recording.log.signal), 4, raw).caption(
+            "The readings on the common grid, for up to 60 sensors. A cross marks readings left \
+             out, at the edge if they lie beyond it.",
+        ),
         Panel::new("calibrated", format!("Calibrated by {}", frame.tabled.label()), 4, calibrated)
-            .caption("The same readings after each sensor's slope and intercept. Curves that still part are differences that no line can mend."),
+            .caption(
+                "The same readings after each sensor's slope and intercept. Curves that still \
+                 part are differences that no line can mend.",
+            ),
         Panel::new("residuals", "What calibration leaves", 4, left).caption(format!(
-            "Each calibrated sensor less {against}, over the grey range of the raw ones. A trend or a daily swing here means drift, or sensors that do not see the same thing."
+            "Each calibrated sensor less {against}, over the grey range of the raw ones. A trend \
+             or a daily swing here means drift, or sensors that do not see the same thing."
         )),
     ]
 }

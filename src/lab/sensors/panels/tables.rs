@@ -89,7 +89,11 @@ pub(super) fn coefficients(frame: &Frame) -> Panel {
         Table::new(&["Sensor", "Slope", "s.e.", &intercept, "s.e.", &residual, "State"], rows);
     Panel::new("coefficients", "Calibrated = slope × raw + intercept", 8, table)
         .controls(&["coefficients"])
-        .caption("Each sensor's correction. The batch fit's standard errors (s.e.) come from leaving out each tenth of the log in turn, so they allow for slow errors; the residual is the root mean square of what the line leaves.")
+        .caption(
+            "Each sensor's correction. The batch fit's standard errors (s.e.) come from leaving \
+             out each tenth of the log in turn, so they allow for slow errors; the residual is \
+             the root mean square of what the line leaves.",
+        )
 }
 
 /// The spread before and after calibration, on the whole log and on its held-out end.
@@ -110,8 +114,16 @@ pub(super) fn scores(frame: &Frame) -> Panel {
         let held = holdout.as_ref().and_then(|holdout| holdout.score(estimator));
         row(estimator.name(), estimator.colour(), run.spread(estimator), held)
     }));
-    Panel::new("scores", "Spread, fitted and held out", 4, Table::new(&["Estimator", "Whole log", "Held out"], rows))
-        .caption("The held-out figure comes from a second fit that never saw the end of the log, and is scored on that end. It is the better guide to how the coefficients will do later.")
+    Panel::new(
+        "scores",
+        "Spread, fitted and held out",
+        4,
+        Table::new(&["Estimator", "Whole log", "Held out"], rows),
+    )
+    .caption(
+        "The held-out figure comes from a second fit that never saw the end of the log, and is \
+         scored on that end. It is the better guide to how the coefficients will do later.",
+    )
 }
 
 /// The truth of a simulation beside what is learnt.
@@ -139,6 +151,15 @@ pub(super) fn simulated(frame: &Frame) -> Panel {
         "Batch intercept",
     ];
     let rows = (0..sensors.len().min(MAX_SIMULATED_ROWS)).map(row).collect();
-    Panel::new("coefficients", format!("Coefficients under {}", frame.tabled.label()), 12, Table::new(&columns, rows))
-        .caption("Up to 50 sensors as they really are, what each has learnt so far, and the central fit. Without a reference the two differ by a common scale and zero: the batch fit keeps the mean slope at 1.")
+    Panel::new(
+        "coefficients",
+        format!("Coefficients under {}", frame.tabled.label()),
+        12,
+        Table::new(&columns, rows),
+    )
+    .caption(
+        "Up to 50 sensors as they really are, what each has learnt so far, and the central fit. \
+         Without a reference the two differ by a common scale and zero: the batch fit keeps the \
+         mean slope at 1.",
+    )
 }

@@ -37,6 +37,8 @@ pub(super) fn spectrum(frame: &Frame) -> Panel {
         }
     }
     Panel::new("spectrum", "Spectrum of B̄", 4, chart).caption(
-        "The eigenvalues λ of the mean recursion (11), without those at zero, which are the agreement itself. The leftmost sets the pace, and the rightmost limit the step: each needs |1 + δλ| < 1.",
+        "The eigenvalues λ of the mean recursion (11), without those at zero, which are the \
+         agreement itself. The leftmost sets the pace, and the rightmost limit the step: each \
+         needs |1 + δλ| < 1.",
     )
 }
