@@ -36,7 +36,7 @@ test("cutting a line in two is reported", async ({ page }) => {
 
 test("the recorded sample is two pairs, and one can be chosen", async ({ page }) => {
   await open(page, "#/sensors?sample=1&at=0");
-  await expect(page.getByText("do not share one signal").first()).toBeVisible();
+  await expect(page.getByText("They form 2 groups").first()).toBeVisible();
   await expect(panel(page, "coefficients").locator("tbody tr")).toHaveCount(4);
   await button(page, "Only 1 and 2").first().click();
   await expect(panel(page, "coefficients").locator("tbody tr")).toHaveCount(2);

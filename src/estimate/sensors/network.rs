@@ -117,6 +117,12 @@ impl Network {
         self.senders.len()
     }
 
+    /// The link with this index.
+    pub(crate) fn link(&self, index: usize) -> Link {
+        let to = self.starts.partition_point(|&start| start <= index) - 1;
+        Link::new(self.senders[index], to).weighted(self.weights[index])
+    }
+
     /// The indices of the links over which `node` hears.
     #[inline]
     pub(crate) fn span(&self, node: usize) -> Range<usize> {

@@ -135,9 +135,8 @@ fn update(run: &SensorsRun, step: Option<&Step>, compensated: bool) -> Equation 
     } else {
         ("y_i", "It moves its slope and intercept toward the outputs that it hears.")
     };
-    let mut symbols = format!(
-        r"\hat\theta_i \gets \hat\theta_i + \delta \sum_j \gamma_{{ij}} (\hat z_j - \hat z_i) \begin{{bmatrix}} {input} \\ 1 \end{{bmatrix}}"
-    );
+    let mut symbols = String::from(r"\hat\theta_i \gets \hat\theta_i + \delta \sum_j \gamma_{ij}");
+    symbols += &format!(r" (\hat z_j - \hat z_i) \begin{{bmatrix}} {input} \\ 1 \end{{bmatrix}}");
     if compensated {
         symbols +=
             r" + \delta \sigma_i^2 \sum_j \gamma_{ij} \begin{bmatrix} \hat a_i \\ 0 \end{bmatrix}";
@@ -171,7 +170,12 @@ fn limit(run: &SensorsRun) -> Equation {
         "(18)",
         "The common gain and offset are a weighted mean of the first ones, in which weak sensors \
          count most.",
-        r"\rho_\infty = \Bigl(\sum_i W_i\Bigr)^{-1} \sum_i W_i\, \rho_i(0),\quad W_i = w_i (D_i D_i^\top)^{-1},\quad D_i = \begin{bmatrix} \alpha_i & 0 \\ \beta_i & 1 \end{bmatrix},\quad w^\top \Gamma = 0",
+        concat!(
+            r"\rho_\infty = \Bigl(\sum_i W_i\Bigr)^{-1} \sum_i W_i\, \rho_i(0),\quad ",
+            r"W_i = w_i (D_i D_i^\top)^{-1},\quad ",
+            r"D_i = \begin{bmatrix} \alpha_i & 0 \\ \beta_i & 1 \end{bmatrix},\quad ",
+            r"w^\top \Gamma = 0"
+        ),
         worked,
     )
 }
@@ -179,13 +183,18 @@ fn limit(run: &SensorsRun) -> Equation {
 fn rate(run: &SensorsRun) -> Equation {
     let delta = run.learner.step_size.at(run.learner.taken as u64);
     let worked = run.forecast.rate().map(|rate| {
-        format!(r"\frac{{1}}{{\delta\,|\operatorname{{Re}}\lambda|}} = \frac{{1}}{{{} \cdot {}}} = {}\ \text{{samples}}", number(delta), number(rate), number(1.0 / (delta * rate)))
+        let [delta, rate, time] = [delta, rate, 1.0 / (delta * rate)].map(number);
+        let formula = r"\frac{1}{\delta\,|\operatorname{Re}\lambda|}";
+        format!(r"{formula} = \frac{{1}}{{{delta} \cdot {rate}}} = {time}\ \text{{samples}}")
     });
     equation(
         "(11)",
         "On average the step is linear, and its slowest eigenvalue λ sets the time in which \
          disagreement falls by e.",
-        r"\bar\rho(t+1) = (I + \delta \bar B)\,\bar\rho(t),\quad \bar B = \bar\Phi\,(\Gamma \otimes I_2)",
+        concat!(
+            r"\bar\rho(t+1) = (I + \delta \bar B)\,\bar\rho(t),\quad ",
+            r"\bar B = \bar\Phi\,(\Gamma \otimes I_2)"
+        ),
         worked,
     )
 }
@@ -205,7 +214,10 @@ fn batch(run: &SensorsRun) -> Equation {
         "",
         "The batch fit regresses the reference, or the mean calibrated reading, on each sensor, \
          less the sensor's white noise.",
-        r"a_i = \frac{\operatorname{cov}(\hat x, y_i)}{\operatorname{var}(y_i) - \sigma_i^2},\quad b_i = \overline{\hat x} - a_i \overline{y_i}",
+        concat!(
+            r"a_i = \frac{\operatorname{cov}(\hat x, y_i)}{\operatorname{var}(y_i) - \sigma_i^2},",
+            r"\quad b_i = \overline{\hat x} - a_i \overline{y_i}"
+        ),
         worked,
     )
 }

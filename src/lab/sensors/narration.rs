@@ -154,6 +154,13 @@ fn simulated_progress(run: &SensorsRun, truth: &Truth, shown: usize, now: &Snaps
 
 fn recorded_figures(scene: &mut Scene, run: &SensorsRun, tabled: Estimator) {
     let study = run.study();
+    if let Some([raw, fitted]) = study.within_groups {
+        // The spread over all sensors would be mostly the real difference between the groups.
+        scene.readout("groups", "Groups", count(study.diagnosis.roles.signals()));
+        scene.readout("spread_raw", "Raw, in groups", study.quantity(Some(raw)));
+        scene.readout("spread", "Batch, in groups", study.quantity(Some(fitted)));
+        return;
+    }
     scene.readout("spread_raw", "Raw spread", study.quantity(study.spread_raw));
     scene.readout("spread", "Calibrated spread", study.quantity(run.spread(tabled)));
     let holdout = run.shared.holdout.as_ref().and_then(|holdout| holdout.borrow().score(tabled));
@@ -162,11 +169,11 @@ fn recorded_figures(scene: &mut Scene, run: &SensorsRun, tabled: Estimator) {
 
 fn recorded_progress(run: &SensorsRun, shown: usize, now: &Snapshot) -> String {
     let study = run.study();
-    if study.diagnosis.roles.signals() > 1 {
+    if let Some(within) = study.within_groups {
+        let [raw, fitted] = within.map(|spread| study.quantity(Some(spread)));
         return format!(
-            "Fitting each of {} groups within itself, {}: the differences between groups remain.",
-            study.diagnosis.roles.signals(),
-            batch_summary(study)
+            "Fitting each group to its own signal, the spread within groups goes from {raw} to \
+             {fitted}. The differences between groups remain."
         );
     }
     let target = match study.references() {

@@ -23,9 +23,15 @@ pub(super) fn of(run: &SensorsRun) -> Outcome {
 fn estimate(run: &SensorsRun, estimator: Estimator, warnings: &mut Vec<String>) -> Estimate {
     let (study, lines, name) = (run.study(), run.lines(estimator), estimator.name());
     let spread = run.spread(estimator);
-    let mut metrics = fields(
-        json!({ "spread_raw": study.spread_raw, "spread": spread, "mean_slope": mean_slope(&lines) }),
-    );
+    let mut metrics = fields(json!({
+        "spread_raw": study.spread_raw,
+        "spread": spread,
+        "mean_slope": mean_slope(&lines),
+    }));
+    if let Some([raw, _]) = study.within_groups {
+        metrics.insert("spread_raw_within_groups".into(), raw.into());
+        metrics.insert("spread_within_groups".into(), study.spread_within_groups(&lines).into());
+    }
     match spread.zip(study.spread_raw) {
         Some((spread, raw)) if spread > WORSE * raw && raw > 0.0 => {
             warnings.push(format!("`{name}` leaves the sensors further apart than it found them."));
@@ -148,11 +154,19 @@ fn extra(run: &SensorsRun) -> Fields {
         |nodes: &[usize]| nodes.iter().map(|&node| study.ids[node].as_str()).collect::<Vec<_>>();
     let mut extra = fields(json!({
         "references": ids(study.references()),
-        "graph": { "spanning_tree": forecast.sources.len() == 1, "centre_nodes": ids(forecast.centre()) },
+        "graph": {
+            "spanning_tree": forecast.sources.len() == 1,
+            "centre_nodes": ids(forecast.centre()),
+        },
     }));
     if let Some(truth) = study.truth() {
         let sensors = study.ids.iter().zip(&truth.sensors).map(|(id, sensor)| {
-            json!({ "id": id, "gain": sensor.gain, "offset": sensor.offset, "noise_variance": sensor.noise })
+            json!({
+                "id": id,
+                "gain": sensor.gain,
+                "offset": sensor.offset,
+                "noise_variance": sensor.noise,
+            })
         });
         let known = [
             ("limit_gain", forecast.limit().map(|[gain, _]| gain)),
@@ -172,7 +186,11 @@ fn extra(run: &SensorsRun) -> Fields {
         extra.extend(fields(json!({
             "signal": recording.log.signal,
             "unit": recording.log.unit,
-            "grid": { "step": recording.step, "samples": recording.times.len(), "passes": run.learner.passes },
+            "grid": {
+                "step": recording.step,
+                "samples": recording.times.len(),
+                "passes": run.learner.passes,
+            },
             "groups": study.diagnosis.groups.iter().map(|members| ids(members)).collect::<Vec<_>>(),
             "notes": notes.collect::<Vec<_>>(),
         })));

@@ -57,6 +57,8 @@ pub(super) struct Study {
     pub spread_raw: Option<f64>,
     /// The spread that the batch fit leaves.
     pub spread_fitted: Option<f64>,
+    /// Where groups are calibrated apart, the spread within them: raw, and after the batch fit.
+    pub within_groups: Option<[f64; 2]>,
     /// What was noticed on the way, most important first.
     pub notices: Vec<Notice>,
 }
@@ -77,7 +79,7 @@ impl Study {
             fits.iter_mut().flatten().for_each(|fit| fit.slope_se = None);
         }
         let (moments, notices) = (moments(&readings), Vec::new());
-        let (spread_raw, spread_fitted) = (None, None);
+        let (spread_raw, spread_fitted, within_groups) = (None, None, None);
         let mut study = Self {
             ids,
             readings,
@@ -87,11 +89,15 @@ impl Study {
             moments,
             spread_raw,
             spread_fitted,
+            within_groups,
             notices,
         };
         let all = 0..study.readings.samples();
         study.spread_raw = study.spread(&unchanged(&study.fitted()), all.clone());
         study.spread_fitted = study.spread(&study.fitted(), all);
+        let within = [unchanged(&study.fitted()), study.fitted()]
+            .map(|lines| study.spread_within_groups(&lines));
+        study.within_groups = within[0].zip(within[1]).map(Into::into);
         study
     }
 
@@ -131,6 +137,17 @@ impl Study {
         let scale = if self.references().is_empty() { mean_slope(lines)? } else { 1.0 };
         Some(spread(&self.readings, lines, samples)? / scale.abs())
             .filter(|value| value.is_finite())
+    }
+
+    /// The mean of the groups' own spreads, if there are several groups.
+    pub fn spread_within_groups(&self, lines: &Lines) -> Option<f64> {
+        let roles = &self.diagnosis.roles;
+        let within = |signal: usize| {
+            let own =
+                lines.iter().zip(&roles.signal).map(|(line, &of)| line.filter(|_| of == signal));
+            self.spread(&own.collect(), 0..self.readings.samples())
+        };
+        mean((0..roles.signals()).filter(|_| roles.signals() > 1).filter_map(within))
     }
 
     /// "1, 2 and 5".

@@ -122,6 +122,7 @@ fn separate_signals_are_found_calibrated_apart_and_offered() {
     assert_eq!(results["groups"], json!([["1", "2", "3"], ["4", "5"]]));
     for estimator in ["consensus", "batch"] {
         assert_near(line(&results, estimator, "4").0, 0.9, 0.005);
+        assert!(metric(&results, estimator, "spread_within_groups") < 0.03);
     }
     let scene = open_replay(&log(&rows), "").unwrap().scene(64, false);
     assert!(scene.notices[0].text.contains("do not share one signal"));

@@ -1,7 +1,7 @@
 //! The graph, with this step's messages.
 
 use super::Frame;
-use crate::estimate::sensors::Link;
+use crate::estimate::sensors::{Link, spread_out};
 use crate::lab::sensors::learner::{CUT, PIN};
 use crate::scene::{Colour, Edge, Graph, Panel, Pick, Stroke, Tool, ToolEffect, Vertex};
 
@@ -50,17 +50,11 @@ pub(super) fn panel(frame: &Frame) -> Panel {
     // A crowded two-way link is drawn once.
     let returns = |link: &Link| learner.network.inputs(link.from).0.binary_search(&link.to).is_ok();
     let drawn = |(_, link): &(usize, Link)| !crowded || link.from > link.to || !returns(link);
-    let stride = learner.network.size().div_ceil(MAX_EDGES).max(1);
+    let indices = spread_out(learner.network.size(), MAX_EDGES);
+    let links = indices.map(|index| (index, learner.network.link(index)));
     let graph = Graph {
         vertices: run.shared.layout.positions.iter().enumerate().map(vertex).collect(),
-        edges: learner
-            .network
-            .links()
-            .enumerate()
-            .filter(drawn)
-            .step_by(stride)
-            .map(edge)
-            .collect(),
+        edges: links.filter(drawn).map(edge).collect(),
         starred: "pinned".into(),
         faded: "no reading".into(),
         ..Graph::default()
