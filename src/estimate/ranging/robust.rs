@@ -19,9 +19,9 @@ use crate::observation::ranging::Range;
 /// device is ordinary; the first leaves the uniform fit as it is.
 const SHRINKAGES: [f64; 9] = [1e9, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.1, 1e-3];
 
-/// The width of Cauchy's loss in median absolute errors: 2.385 standard deviations, which keeps
-/// 95 % of the efficiency of least squares on normal errors.
-const WIDTH: f64 = 2.385 * 1.4826;
+/// The width of Cauchy's loss in median absolute errors. It keeps about 85 % of the efficiency of
+/// least squares on normal errors; a wider loss lets echoes drag the slope down.
+const WIDTH: f64 = 2.2;
 
 /// The loss is never narrower than this relative error, so that exact data has finite weights.
 const MIN_WIDTH: f64 = 1e-6;

@@ -81,20 +81,20 @@ impl Findings {
     }
 
     fn validate(&mut self, study: &Study, step: usize) {
-        let scored = study.until(step).iter().filter(|link| study.scores(link));
+        let scored = study.until(step).iter().filter(|link| link.is_scored());
         self.holdout_error = score(scored, |link| Some(self.blind_to(link)?.estimate(&link.range)));
         self.depth = Depth::Validated;
     }
 
     fn locate(&mut self, study: &Study, step: usize) {
-        let mapped = study.mapped();
+        let mapped = &study.mapped;
         let links = study.until(step).iter().filter(|link| mapped.contains(&link.range.deployment));
         let with_model = |link: &Link| self.blind_to(link).map(|m| (m.raw(&link.range.blind()), m));
         let (ranges, models): (Vec<Range>, Vec<_>) = links.clone().filter_map(with_model).unzip();
         let calibrate = |index: usize, range: &Range| models[index].calibration.apply(range);
         self.map = Map::from_ranges(&ranges, &calibrate).unwrap_or_default();
         self.located_error =
-            score(links.filter(|link| study.scores(link)), |Link { range, .. }| {
+            score(links.filter(|link| link.is_scored()), |Link { range, .. }| {
                 self.map.distance(range.deployment, range.tx, range.rx)
             });
         self.depth = Depth::Mapped;

@@ -69,7 +69,7 @@ fn positions(study: &Study, found: &[(&str, &Findings)]) -> Sheet {
     let [x, y] = ["x", "y"].map(|name| heading(name, &study.log.unit));
     let mut sheet = Sheet::new(&["estimator", "layout", "node", "group", &x, &y]);
     for &(name, Findings { map, .. }) in found {
-        for deployment in study.mapped() {
+        for &deployment in &study.mapped {
             for node in 0..study.log.nodes.len() {
                 let located = map.group(deployment, node).zip(map.position(deployment, node));
                 let Some((group, place)) = located else { continue };

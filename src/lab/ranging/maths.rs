@@ -20,7 +20,10 @@ pub fn equations(frame: &Frame) -> Vec<Equation> {
         equations.push(equation(
             "(6)",
             "The simulated motes obey this. Calibration leaves out the last two terms.",
-            r"d^* = B_T + B_R + \bigl(G_T + G_R + |F_T - F_R| + f_O(O_T, O_R)\bigr)\, d",
+            &stacked(&[
+                r"d^* = B_T + B_R + G_T\, d + G_R\, d",
+                r"+ |F_T - F_R|\, d + f_O(O_T, O_R)\, d",
+            ]),
             None,
         ));
     }
@@ -35,6 +38,11 @@ pub fn equations(frame: &Frame) -> Vec<Equation> {
 fn equation(number: &str, meaning: &str, symbols: &str, worked: Option<String>) -> Equation {
     let [number, meaning, symbols] = [number, meaning, symbols].map(String::from);
     Equation { number, meaning, symbols, worked: worked.unwrap_or_default() }
+}
+
+/// One equation over several lines, since the page sets them in a narrow column.
+fn stacked(lines: &[&str]) -> String {
+    format!(r"\begin{{aligned}} &{} \end{{aligned}}", lines.join(r" \\ &\quad "))
 }
 
 fn path_loss(example: Example) -> Equation {
@@ -55,12 +63,13 @@ fn calibration(frame: &Frame, example: Example) -> Equation {
         let [from, to] = [range.tx, range.rx].map(|node| tex_text(frame.study.id(node)));
         let [tx_bias, rx_bias, tx_gain, rx_gain, reading] =
             [tx.bias, rx.bias, tx.gain, rx.gain, range.measured].map(tex_term);
-        let truth = range.distance.map(|truth| format!(r"\quad (\text{{truly }} {})", tex_number(truth)));
-        format!(
-            r"r^*_{{{from} \to {to}}} = {tx_bias} + {rx_bias} + ({tx_gain} + {rx_gain}) \times {reading} = {}{}",
-            tex_number(model.estimate(&link.range)),
-            truth.unwrap_or_default()
-        )
+        let truth =
+            range.distance.map(|truth| format!(r"\quad (\text{{truly }} {})", tex_number(truth)));
+        stacked(&[
+            &format!(r"r^*_{{{from} \to {to}}} = {tx_bias} + {rx_bias}"),
+            &format!(r"+ ({tx_gain} + {rx_gain}) \times {reading}"),
+            &format!("= {}{}", tex_number(model.estimate(&link.range)), truth.unwrap_or_default()),
+        ])
     });
     let meaning = "A reading r is corrected by its transmitter's and its receiver's bias and gain.";
     equation("(9)", meaning, r"r^* = B_T + B_R + G_T \times r + G_R \times r", worked)
@@ -69,7 +78,8 @@ fn calibration(frame: &Frame, example: Example) -> Equation {
 /// How the method on show chooses the parameters.
 fn fitting(frame: &Frame, example: Example) -> Vec<Equation> {
     let detail = example.map(|(_, model)| model.detail);
-    let one = |number, meaning, symbols, worked| vec![equation(number, meaning, symbols, worked)];
+    let one =
+        |number, meaning, symbols: &str, worked| vec![equation(number, meaning, symbols, worked)];
     match frame.shown {
         Method::None => one(
             "(10)",
@@ -83,13 +93,20 @@ fn fitting(frame: &Frame, example: Example) -> Vec<Equation> {
             r"r^* = \beta_1 + \beta_2\, r",
             example.map(|(_, model)| {
                 let half = model.calibration.fallback();
-                format!(r"r^* = {} + {}\, r", tex_number(2.0 * half.bias), tex_term(2.0 * half.gain))
+                format!(
+                    r"r^* = {} + {}\, r",
+                    tex_number(2.0 * half.bias),
+                    tex_term(2.0 * half.gain)
+                )
             }),
         ),
         Method::Iterative => one(
             "",
             "Section 7.1: each receiver R is fitted to transmitter A, then each transmitter T to receiver B.",
-            r"\min_{B_R, G_R} \sum_{A \to R} (r^* - d^*)^2, \qquad \min_{B_T, G_T} \sum_{T \to B} (r^* - d^*)^2",
+            &stacked(&[
+                r"\min_{B_R, G_R} \sum_{A \to R} (r^* - d^*)^2",
+                r"\min_{B_T, G_T} \sum_{T \to B} (r^* - d^*)^2",
+            ]),
             detail.and_then(|detail| {
                 let Detail::Iterative { references } = detail else { return None };
                 let [a, b] = references.map(|node| tex_text(frame.study.id(node)));
@@ -104,12 +121,13 @@ fn fitting(frame: &Frame, example: Example) -> Vec<Equation> {
         ),
         Method::Joint => one(
             "(8)",
-            "Each surveyed link is a row, and all the devices are solved for at once.",
+            "Each surveyed link is a row with four entries, and all the devices are solved for at once.",
             r"Ax = b, \qquad x = (B_T, B_R, G_T, G_R)",
             example.map(|_| {
                 let fitted = |link: &&Link| !link.held_out && link.range.distance.is_some();
-                let (rows, unknowns) = (frame.links().iter().filter(fitted).count(), 4 * frame.study.log.nodes.len());
-                format!(r"A \text{{ is }} {rows} \times {unknowns}, \text{{ with four entries in a row}}")
+                let (rows, unknowns) =
+                    (frame.links().iter().filter(fitted).count(), 4 * frame.study.log.nodes.len());
+                format!(r"A \text{{ is }} {rows} \times {unknowns}")
             }),
         ),
         Method::Auto => auto(frame, detail),
@@ -119,7 +137,10 @@ fn fitting(frame: &Frame, example: Example) -> Vec<Equation> {
             r"\min \sum_{\text{links}} \rho\Bigl(\frac{r^* - d^*}{d^*}\Bigr) + \lambda \sum_{\text{devices}} \|\theta - \bar\theta\|^2",
             detail.and_then(|detail| {
                 let Detail::Robust { shrinkage } = detail else { return None };
-                Some(format!(r"\lambda = {} \text{{ links, by cross-validation}}", tex_number(shrinkage)))
+                Some(format!(
+                    r"\lambda = {} \text{{ links, by cross-validation}}",
+                    tex_number(shrinkage)
+                ))
             }),
         ),
     }
@@ -127,14 +148,14 @@ fn fitting(frame: &Frame, example: Example) -> Vec<Equation> {
 
 fn auto(frame: &Frame, detail: Option<Detail>) -> Vec<Equation> {
     let program: Program = frame.study.program;
-    let (meaning, symbols) = match program == program.objective(Objective::Printed) {
+    let (meaning, scale) = match program == program.objective(Objective::Printed) {
         true => (
             "The two directions of a pair should agree, and each gain is pulled toward 1.",
-            r"\min \sum_{i<j} (d^*_{ij} - d^*_{ji})^2 + \sum_i (G_{T_i} - 1)^2 + \sum_i (G_{R_i} - 1)^2",
+            r"+ \sum_i (G_{T_i} - 1)^2 + \sum_i (G_{R_i} - 1)^2",
         ),
         false => (
             "The two directions of a pair should agree, and their mean is held near a first guess.",
-            r"\min \sum_{i<j} (d^*_{ij} - d^*_{ji})^2 + \tfrac14 \sum_{i<j} \Bigl(\frac{d^*_{ij} + d^*_{ji}}{2} - \tilde d_{ij}\Bigr)^2",
+            r"+ \tfrac14 \sum_{i<j} \bigl(\tfrac12 (d^*_{ij} + d^*_{ji}) - \tilde d_{ij}\bigr)^2",
         ),
     };
     let asymmetry = frame.asymmetry(Method::Auto).map(|asymmetry| {
@@ -146,7 +167,12 @@ fn auto(frame: &Frame, detail: Option<Detail>) -> Vec<Equation> {
         Some(tex_text(&format!("{given} given to the solver, {broken} broken")))
     });
     vec![
-        equation("(11)", meaning, symbols, asymmetry),
+        equation(
+            "(11)",
+            meaning,
+            &stacked(&[r"\min \sum_{i<j} (d^*_{ij} - d^*_{ji})^2", scale]),
+            asymmetry,
+        ),
         equation(
             "(12)",
             "No detour may be shorter than the direct way.",

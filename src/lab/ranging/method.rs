@@ -3,6 +3,7 @@
 use super::settings::SHOWN;
 use super::study::Study;
 use crate::estimate::ranging::{self, Calibration, Error, PathLoss};
+use crate::lab::Settings;
 use crate::observation::ranging::Range;
 use crate::scene::Colour;
 
@@ -56,6 +57,11 @@ impl Method {
         Self::Auto,
         Self::Robust,
     ];
+
+    /// The one among `methods` that the setting `method` names.
+    pub fn named(methods: &[Self], settings: &Settings) -> Option<Self> {
+        methods.iter().copied().find(|method| method.name() == settings.text("method"))
+    }
 
     pub fn name(self) -> &'static str {
         SHOWN[self as usize + 1].0

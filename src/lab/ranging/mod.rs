@@ -33,7 +33,7 @@ pub const LAB: Lab = Lab {
     verbs: &[],
     tour: tour::TOUR,
     sample: Sample {
-        title: "32 motes in four layouts, with a timer that wraps",
+        title: "four layouts",
         source: SampleSource::Simulated { preset: "wrapped" },
         settings: &[("holdout", "layout:4")],
     },

@@ -8,7 +8,6 @@ use super::outcome::{devices, wrap};
 use super::panels::{Frame, stripes};
 use super::study::Validation;
 use crate::estimate::ranging::{Device, Error};
-use crate::estimate::stats;
 use crate::format;
 use crate::scene::{NodeInfo, Notice, Offer, Scene};
 
@@ -54,6 +53,9 @@ fn narration(frame: &Frame) -> String {
         None if fitted.is_none() => "no pair has been measured both ways".into(),
         _ if held_out.is_none() => {
             format!("with {} the error is {}", shown.phrase(), percent(fitted))
+        }
+        _ if matches!(study.validation, Validation::Newcomer(_)) => {
+            format!("with {} its other links are out by {}", shown.phrase(), percent(held_out))
         }
         _ => format!(
             "with {} the error is {} as fitted, and {} on {}",
@@ -118,15 +120,13 @@ fn facts(frame: &Frame, scene: &mut Scene) {
         scene.fact(&format!("{}_asymmetry", method.name()), length(frame, frame.asymmetry(method)));
     }
     let [rows, columns] = stripes(frame);
-    scene.fact("tx_stripes", length(frame, rows));
-    scene.fact("rx_stripes", length(frame, columns));
+    // Rounding leaves a stripe of 10⁻¹⁵, which should read as none.
+    let stripe = |size: Option<f64>| length(frame, size.map(|size| (size * 1e6).round() / 1e6));
+    scene.fact("tx_stripes", stripe(rows));
+    scene.fact("rx_stripes", stripe(columns));
     let found =
         frame.findings(frame.shown, Depth::Mapped).and_then(|found| wrap(frame.study, found));
     scene.fact("wrap", length(frame, found));
-    let model = frame.model(frame.shown);
-    let all = (0..frame.study.log.nodes.len()).flat_map(|node| devices(model, node)).flatten();
-    let gain = stats::mean(all.map(|device| device.gain));
-    scene.fact("mean_gain", format::significant(gain.unwrap_or(f64::NAN), 2));
 }
 
 fn notices(frame: &Frame) -> Vec<Notice> {

@@ -145,11 +145,12 @@ fn remarks(study: &Study, method: Method, findings: &Findings) -> Vec<String> {
         let nodes =
             (0..study.log.nodes.len()).filter(|&node| devices(Some(model), node)[end].is_none());
         let ids: Vec<&str> = nodes.map(|node| study.id(node)).collect();
-        if !ids.is_empty() {
-            let ids = format::list(&ids, MAX_NAMED);
-            remarks
-                .push(format!("no fitted link informs the {device} of node {ids}, which is null."));
-        }
+        let (plural, verb) = if ids.len() == 1 { ("", "is") } else { ("s", "are") };
+        let named = format!("{device}{plural} of node{plural} {}", format::list(&ids, MAX_NAMED));
+        remarks.extend(
+            (!ids.is_empty())
+                .then(|| format!("no fitted link informs the {named}, which {verb} null.")),
+        );
     }
     if study.has_truth() && findings.error.is_none() {
         remarks.push("no fitted link has a true distance, so `error_pct` is null.".into());

@@ -16,6 +16,7 @@ macro_rules! unsurveyed {
             ("frequency", "0.03"),
             ("orientation", "0.02"),
             ("noise", "3"),
+            ("delay", "10"),
         ]
     };
 }
@@ -47,7 +48,8 @@ pub const PRESETS: &[Preset] = &[
     Preset {
         name: "newcomer",
         title: "A new node",
-        summary: "Section 5.2: a node joins a calibrated network, and a few partners are enough.",
+        summary: "Section 5.2: a node from another batch joins a calibrated network, and a few \
+                  partners are enough.",
         settings: &[
             ("method", "robust"),
             ("estimators", "none,uniform,joint,robust"),

@@ -41,7 +41,10 @@ impl RangingRun {
         let study = Study::new(log, settings)?;
         let chosen = |method: &Method| settings.includes("estimators", method.name());
         let methods: Vec<Method> = Method::ALL.into_iter().filter(chosen).collect();
-        let (backdrop, shown) = (Backdrop::new(&study, devices), Cell::new(methods[0]));
+        let (backdrop, shown) = (
+            Backdrop::new(&study, devices),
+            Cell::new(Method::named(&methods, settings).unwrap_or(methods[0])),
+        );
         let shared = Shared { study, methods, backdrop, analysis: RefCell::default(), shown };
         Ok(Box::new(Self { shared: Rc::new(shared), step: 0 }))
     }
@@ -71,13 +74,12 @@ impl RangingRun {
     fn shown(&self, settings: &Settings) -> Method {
         let Shared { study, methods, analysis, .. } = &*self.shared;
         let analysis = analysis.borrow();
-        let named = methods.iter().find(|method| method.name() == settings.text("method"));
         let judged =
             methods.iter().all(|&m| analysis.is_done((study.steps(), m, Depth::Validated)));
         let best = analysis.best(study.steps(), methods).filter(|_| judged);
         let usual = if study.has_truth() { Method::Robust } else { Method::Auto };
         let usual = if methods.contains(&usual) { usual } else { methods[methods.len() - 1] };
-        named.copied().or(best.map(|(method, _)| method)).unwrap_or(usual)
+        Method::named(methods, settings).or(best.map(|(method, _)| method)).unwrap_or(usual)
     }
 }
 
@@ -138,7 +140,7 @@ impl Run for RangingRun {
         match key {
             "holdout" => holdout::offers(&study.log),
             "mapped" => {
-                study.mapped().into_iter().map(deployment).filter(|id| !id.is_empty()).collect()
+                study.mapped.iter().copied().map(deployment).filter(|id| !id.is_empty()).collect()
             }
             "anchors" | "newcomer" | "reference_tx" | "reference_rx" => {
                 study.log.nodes.ids().to_vec()

@@ -44,19 +44,19 @@ pub const SETTINGS: &[Setting] = &[
         "The rows to score and not to fit: `COLUMN:VALUE` such as `layout:4`, `second-half`, or \
          a share such as `last:25%`. With auto, the links are cross-validated in five folds.",
     ),
-    Setting::list("anchors", "Anchors").help(
-        "The nodes whose distances from each other auto-calibration may know, or `all`. It uses \
-         no other true distance, unless a log's `known` column marks it.",
-    ),
     Setting::integer("nodes", "Nodes", 3, 500)
         .default("32")
         .log()
         .simulation_only()
         .help("The number of motes. Each has a transmitter and a receiver."),
     acoustic(Setting::number("bias_spread", "Spread of biases", 0.0, 40.0))
-        .default("17")
+        .default("12")
         .unit("cm")
-        .help("The standard deviation of B among the sounders, and among the microphones. No B exceeds 0."),
+        .help("The mean delay that a sounder or a microphone adds to the least, and its deviation."),
+    acoustic(Setting::number("noise", "Detection jitter", 0.0, 60.0))
+        .default("20")
+        .unit("cm")
+        .help("The mean of each reading's own delay, which is exponential and so never early."),
     Setting::number("frequency", "Frequency mismatch", 0.0, 0.5)
         .default("0.12")
         .simulation_only()
@@ -96,19 +96,19 @@ pub const SETTINGS: &[Setting] = &[
         .simulation_only()
         .section(NETWORK)
         .help("The readings on each link. The estimators see their median."),
-    acoustic(Setting::number("delay", "Start-up delay", 0.0, 60.0))
-        .default("7")
+    acoustic(Setting::number("delay", "Least delay", 0.0, 60.0))
+        .default("0")
         .unit("cm")
         .section(HARDWARE)
-        .help("The mean of −B: the distance that sound covers while a diaphragm starts to move."),
-    acoustic(Setting::number("gain", "Mean gain", 0.25, 0.5))
+        .help("−B of the quickest device: how far sound travels while its diaphragm starts."),
+    acoustic(Setting::number("gain", "Best gain", 0.25, 0.5))
         .default("0.5")
         .section(HARDWARE)
-        .help("The mean of G. At ½ a device adds no delay with distance; below it, it does."),
+        .help("G of the best device. At ½ it adds no delay with distance; below it, it does."),
     acoustic(Setting::number("gain_spread", "Spread of gains", 0.0, 0.15))
-        .default("0.05")
+        .default("0.025")
         .section(HARDWARE)
-        .help("The standard deviation of G among the devices. No G exceeds ½."),
+        .help("The mean by which a device's G falls short of the best, and its deviation."),
     Setting::number("tuning", "Detectors tuned above", 0.0, 0.15)
         .default("0.15")
         .unit("kHz")
@@ -126,11 +126,6 @@ pub const SETTINGS: &[Setting] = &[
             "The gain that is lost when the microphone faces away from the sounder: the term \
              f_O of (6). A radio loses ten times as many dB.",
         ),
-    acoustic(Setting::number("noise", "Detection jitter", 0.0, 60.0))
-        .default("20")
-        .unit("cm")
-        .section(HARDWARE)
-        .help("The mean of each reading's own delay, which is exponential and so never early."),
     radio(Setting::number("path_loss", "Path-loss exponent", 1.5, 5.0))
         .default("2.5")
         .help("The power of the distance by which the signal weakens: 2 in free space."),
@@ -173,12 +168,17 @@ pub const SETTINGS: &[Setting] = &[
         .help("The receiver of iterative calibration's second pass. Auto takes the best connected."),
     Setting::text("newcomer", "New node").section(ESTIMATORS).help(
         "A node, or `last`, that joins a calibrated network (section 5.2). Each step surveys its \
-         links with one more partner, and its other links are held out.",
+         links with one more partner, and its other links are held out. A simulated one comes \
+         from a worse batch.",
     ),
     Setting::integer("partners", "Partners of the new node", 1, 30)
         .default("12")
         .section(ESTIMATORS)
         .help("How many partners the new node is surveyed against by the end."),
+    Setting::list("anchors", "Anchors").section(AUTO).help(
+        "The nodes whose distances from each other auto-calibration may know, or `all`. It uses \
+         no other true distance, unless a log's `known` column marks it.",
+    ),
     Setting::choice("objective", "Objective", OBJECTIVES).section(AUTO).help(
         "What stops every range from shrinking to nothing: a held scale, or the paper's pull of \
          each gain toward 1, which is too weak in centimetres.",

@@ -7,6 +7,7 @@ use super::holdout;
 use crate::estimate::ranging::{self, Objective, PathLoss, Program, References};
 use crate::format;
 use crate::lab::{LabError, Settings};
+use crate::observation::Nodes;
 use crate::observation::ranging::Range;
 use crate::trace::ranging::{RangingLog, Reading};
 
@@ -34,6 +35,13 @@ pub struct Link {
     pub reverse: Option<usize>,
 }
 
+impl Link {
+    /// Whether it counts toward the held-out error.
+    pub fn is_scored(&self) -> bool {
+        self.held_out || self.fold.is_some()
+    }
+}
+
 /// How the held-out error is found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Validation {
@@ -55,6 +63,8 @@ pub struct Study {
     pub anchors: BTreeSet<usize>,
     /// The deployments within which nodes moved.
     pub moving: BTreeSet<usize>,
+    /// The deployments that get a map: those that stand still and have links to score.
+    pub mapped: BTreeSet<usize>,
     pub references: References,
     pub program: Program,
     /// The path-loss curve, if the user gave it.
@@ -86,14 +96,18 @@ impl Study {
             "printed" => Objective::Printed,
             _ => Objective::HeldScale,
         };
+        let moving = log.moving();
+        let scored = links.iter().filter(|link| link.is_scored()).map(|link| link.range.deployment);
+        let mapped = scored.filter(|deployment| !moving.contains(deployment)).collect();
         Ok(Self {
             references: References::new(
-                node(&log, settings, "reference_tx")?,
-                node(&log, settings, "reference_rx")?,
+                named_node(&log.nodes, settings, "reference_tx")?,
+                named_node(&log.nodes, settings, "reference_rx")?,
             ),
             program: Program::default().objective(objective).triangles(settings.flag("triangles")),
             curve: given_curve(&log, settings)?,
-            moving: log.moving(),
+            moving,
+            mapped,
             log,
             links,
             arrived,
@@ -134,21 +148,9 @@ impl Study {
         self.until(step).iter().filter(|link| !link.held_out).map(disclose).collect()
     }
 
-    /// Whether a link counts toward the held-out error.
-    pub fn scores(&self, link: &Link) -> bool {
-        link.held_out || self.validation == Validation::Cross
-    }
-
     /// Whether any link has a true distance.
     pub fn has_truth(&self) -> bool {
         self.links.iter().any(|link| link.range.distance.is_some())
-    }
-
-    /// The deployments that get a map: those that stand still and have links to score.
-    pub fn mapped(&self) -> BTreeSet<usize> {
-        let scored = self.links.iter().filter(|link| self.scores(link));
-        let deployments = scored.map(|link| link.range.deployment);
-        deployments.filter(|deployment| !self.moving.contains(deployment)).collect()
     }
 
     pub fn id(&self, node: usize) -> &str {
@@ -159,14 +161,14 @@ impl Study {
     pub fn held_out(&self) -> String {
         match &self.validation {
             Validation::Cross => "cross-validated links".into(),
-            Validation::Rows(rule) => format!("the held-out rows ({rule})"),
-            Validation::Newcomer(node) => format!("node {}'s unsurveyed links", self.id(*node)),
+            Validation::Rows(rule) => format!("the rows held out ({rule})"),
+            Validation::Newcomer(_) => "the new node's other links".into(),
         }
     }
 }
 
 fn validation(log: &RangingLog, settings: &Settings) -> Result<Validation, LabError> {
-    match (node(log, settings, "newcomer")?, settings.text("holdout")) {
+    match (named_node(&log.nodes, settings, "newcomer")?, settings.text("holdout")) {
         (None, "") => Ok(Validation::Cross),
         (None, rule) => Ok(Validation::Rows(rule.into())),
         (Some(node), "") => Ok(Validation::Newcomer(node)),
@@ -178,14 +180,18 @@ fn validation(log: &RangingLog, settings: &Settings) -> Result<Validation, LabEr
 }
 
 /// The node that a setting names, if it names one.
-fn node(log: &RangingLog, settings: &Settings, key: &str) -> Result<Option<usize>, LabError> {
-    match (settings.text(key), log.nodes.index(settings.text(key))) {
+pub fn named_node(
+    nodes: &Nodes,
+    settings: &Settings,
+    key: &str,
+) -> Result<Option<usize>, LabError> {
+    match (settings.text(key), nodes.index(settings.text(key))) {
         (_, Some(node)) => Ok(Some(node)),
         ("", _) => Ok(None),
-        ("last", _) => Ok(log.nodes.len().checked_sub(1)),
+        ("last", _) => Ok(nodes.len().checked_sub(1)),
         (id, _) => Err(LabError::Usage(format!(
             "`{key}` names node \"{id}\", but the nodes are {}.",
-            format::list(log.nodes.ids(), 8)
+            format::list(nodes.ids(), 8)
         ))),
     }
 }

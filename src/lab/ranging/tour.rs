@@ -78,8 +78,8 @@ pub const TOUR: &[TourStep] = &[
         title: "A new node",
         setup: "preset=newcomer&at=0",
         panel: "learning",
-        text: "A node joins a network that is already calibrated. Joint calibration knows nothing \
-               of it, and its links are out by {joint_held_out}.",
+        text: "A node from another batch joins a calibrated network. Joint calibration knows \
+               nothing of it, and its links are out by {joint_held_out}.",
         question: "It has 31 possible partners. How many must it be surveyed against to halve that?",
         choices: &["A handful", "About twenty", "All of them"],
         correct: 0,

@@ -1,5 +1,6 @@
 //! From settings to a simulated log.
 
+use super::study::named_node;
 use crate::format;
 use crate::lab::{LabError, Settings, Setup};
 use crate::observation::Nodes;
@@ -14,7 +15,8 @@ const SPARSE_REACH: f64 = 2.5;
 
 /// The log that the simulated network writes, and its true devices.
 pub fn simulate(setup: &Setup) -> Result<(RangingLog, Vec<[Truth; 2]>), LabError> {
-    let world = world(&setup.settings);
+    let nodes = Nodes::numbered(setup.settings.integer("nodes"));
+    let world = world(&setup.settings, named_node(&nodes, &setup.settings, "newcomer")?);
     let simulation = world.simulate(setup.seed).map_err(too_large)?;
     let deployments = Nodes::numbered(world.deployments);
     let layouts = Labels {
@@ -27,7 +29,7 @@ pub fn simulate(setup: &Setup) -> Result<(RangingLog, Vec<[Truth; 2]>), LabError
         places.iter().enumerate().map(move |(node, &place)| ([deployment, node], place))
     });
     let log = RangingLog {
-        nodes: Nodes::numbered(world.nodes),
+        nodes,
         deployments,
         readings: readings.map(|(row, &range)| Reading { range, row, known: false }).collect(),
         unit: "cm".into(),
@@ -39,7 +41,7 @@ pub fn simulate(setup: &Setup) -> Result<(RangingLog, Vec<[Truth; 2]>), LabError
     Ok((log, simulation.devices))
 }
 
-fn world(settings: &Settings) -> World {
+fn world(settings: &Settings, stranger: Option<usize>) -> World {
     let (layout, spacing) = (settings.text("layout"), settings.number("spacing"));
     let usual_reach = if layout == "sparse" { SPARSE_REACH } else { FULL_REACH };
     World {
@@ -52,6 +54,7 @@ fn world(settings: &Settings) -> World {
         loss: settings.number("loss") / 100.0,
         outliers: settings.number("outliers") / 100.0,
         signal: signal(settings),
+        stranger,
     }
 }
 

@@ -14,6 +14,9 @@ const WIDEST_GAP_KHZ: f64 = 0.4;
 /// However bad a pair is, its readings grow at most this many times as fast as the distance.
 const MAX_STRETCH: f64 = 10.0;
 
+/// How much worse a mote from another batch is, in standard deviations.
+const OTHER_BATCH: f64 = 2.0;
+
 /// The level that an average pair of radios receives at one metre, in dBm.
 const LEVEL_AT_1M: f64 = -45.0;
 
@@ -30,11 +33,13 @@ pub enum Signal {
 /// Time of flight, by the paper's full model.
 #[derive(Clone, Debug)]
 pub struct Acoustic {
-    /// The mean of −B: how long a diaphragm takes to start, in centimetres of flight.
+    /// The least −B: how long the quickest diaphragm takes to start, in centimetres of flight.
     pub delay: f64,
+    /// The mean of what a device adds to that, by an exponential law, and so its deviation too.
     pub delay_spread: f64,
-    /// The mean of G, at most ½.
+    /// The G of the best device, at most ½.
     pub gain: f64,
+    /// The mean of what a device falls short of that, by an exponential law.
     pub gain_spread: f64,
     pub pairing: Pairing,
     /// The mean of the further delay of each reading.
@@ -85,8 +90,11 @@ pub struct Truth {
 /// One mote's luck in the factory, for its transmitter and for its receiver. No setting affects
 /// these draws, so a slider changes how much the motes differ and not which are the bad ones.
 pub(super) struct Mote {
+    /// Exponential, with mean 1.
     delay: [f64; 2],
-    strength: [f64; 2],
+    weakness: [f64; 2],
+    /// Standard normal.
+    power: [f64; 2],
     /// From the middle of each band.
     khz: [f64; 2],
 }
@@ -95,11 +103,18 @@ impl Mote {
     pub fn batch(count: usize, seed: u64) -> Vec<Self> {
         let mut draws = stream(seed, "ranging.hardware");
         let mote = |_| Self {
-            delay: [(); 2].map(|()| normal(&mut draws)),
-            strength: [(); 2].map(|()| normal(&mut draws)),
+            delay: [(); 2].map(|()| exponential(&mut draws)),
+            weakness: [(); 2].map(|()| exponential(&mut draws)),
+            power: [(); 2].map(|()| normal(&mut draws)),
             khz: HALF_BANDS_KHZ.map(|half| draws.random_range(-half..half)),
         };
         (0..count).map(mote).collect()
+    }
+
+    /// Makes it one of a worse batch, which the others' calibration says little about.
+    pub fn estrange(&mut self) {
+        self.delay = self.delay.map(|delay| delay + OTHER_BATCH);
+        self.power = self.power.map(|power| power - OTHER_BATCH);
     }
 }
 
@@ -119,13 +134,13 @@ impl Signal {
                 let (sounder, microphone) = (self.truth(tx)[0], self.truth(rx)[1]);
                 let nonlinear = model.pairing.loss([tx, rx], facing);
                 let factor = (sounder.gain + microphone.gain - nonlinear).max(1.0 / MAX_STRETCH);
-                let late = -model.jitter * libm::log(1.0 - noise.random::<f64>());
+                let late = model.jitter * exponential(noise);
                 let reading = (path - sounder.bias - microphone.bias) / factor + late;
                 model.wrap.map_or(reading, |wrap| reading % wrap)
             }
             Self::Radio(model) => {
                 let path_loss = 10.0 * model.exponent * libm::log10(path / 100.0);
-                let devices = model.spread * (tx.strength[0] + rx.strength[1]);
+                let devices = model.spread * (tx.power[0] + rx.power[1]);
                 let nonlinear = model.pairing.loss([tx, rx], facing);
                 let fading = model.fading * normal(noise);
                 LEVEL_AT_1M - path_loss + devices - DB_PER_UNIT * nonlinear + fading
@@ -138,14 +153,17 @@ impl Signal {
     pub(super) fn truth(&self, mote: &Mote) -> [Truth; 2] {
         [0, 1].map(|end| match self {
             Self::Acoustic(model) => Truth {
-                bias: -(model.delay + model.delay_spread * mote.delay[end]).max(0.0),
-                gain: (model.gain + model.gain_spread * mote.strength[end])
-                    .clamp(0.5 / MAX_STRETCH, 0.5),
+                bias: -(model.delay + model.delay_spread * mote.delay[end]),
+                gain: (model.gain - model.gain_spread * mote.weakness[end]).max(0.5 / MAX_STRETCH),
             },
             Self::Radio(model) => {
-                let decades = model.spread * mote.strength[end] / (10.0 * model.exponent);
+                let decades = model.spread * mote.power[end] / (10.0 * model.exponent);
                 Truth { bias: 0.0, gain: libm::exp10(decades) - 0.5 }
             }
         })
     }
+}
+
+fn exponential(stream: &mut Stream) -> f64 {
+    -libm::log(1.0 - stream.random::<f64>())
 }

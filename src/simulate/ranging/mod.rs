@@ -33,6 +33,8 @@ pub struct World {
     /// The share of the links that hear only an echo.
     pub outliers: f64,
     pub signal: Signal,
+    /// A node whose hardware comes from a worse batch.
+    pub stranger: Option<usize>,
 }
 
 /// A world's readings, and the truth about it.
@@ -61,7 +63,10 @@ impl World {
             return Err(TooLarge { links, readings: links * self.beacons });
         }
 
-        let motes = Mote::batch(self.nodes, seed);
+        let mut motes = Mote::batch(self.nodes, seed);
+        if let Some(node) = self.stranger {
+            motes[node].estrange();
+        }
         let [mut losses, mut echoes, mut noise] =
             ["ranging.loss", "ranging.echo", "ranging.noise"].map(|source| stream(seed, source));
         let mut readings = Vec::with_capacity(links * self.beacons);

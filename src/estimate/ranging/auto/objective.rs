@@ -9,6 +9,10 @@ use crate::estimate::ranging::line::Line;
 /// blind to an error that a node makes equally in both directions, so something must decide it.
 const HOLD: f64 = 0.25;
 
+/// The weight that draws each device toward the common line while no pair is known. It matters
+/// only where the pairs are too few to determine the devices.
+const PRIOR: f64 = 0.01;
+
 /// A pull toward B = 0 and G = ½ that only decides what nothing else does.
 const TIE_BREAK: f64 = 1e-8;
 
@@ -57,11 +61,16 @@ fn hold_scale(quadratic: &mut Quadratic, pairs: &[Pair]) {
         });
         quadratic.add_square(&excess, HOLD);
     }
+    let mut slots: Vec<usize> = pairs.iter().flat_map(|p| &p.rows).flat_map(|r| r.slots).collect();
+    slots.sort_unstable();
+    slots.dedup();
+    let unknown = pairs.iter().filter(|pair| pair.distance.is_none()).count();
+    let prior = PRIOR * unknown as f64 / pairs.len() as f64;
+    for &slot in &slots {
+        quadratic.add_square(&bias(slot).minus(level / 2.0), prior);
+        quadratic.add_square(&gain(slot).minus(slope / 2.0), prior);
+    }
     if known.is_none() {
-        let mut slots: Vec<usize> =
-            pairs.iter().flat_map(|p| &p.rows).flat_map(|r| r.slots).collect();
-        slots.sort_unstable();
-        slots.dedup();
         let total = slots.iter().fold(Form::default(), |sum, &slot| sum.plus(&gain(slot), 1.0));
         quadratic.require_zero(total);
     }
@@ -81,6 +90,11 @@ fn known_line(pairs: &[Pair]) -> Option<[f64; 2]> {
     let readings = line.normal.0[1];
     let sound = longest >= MIN_SPAN * shortest && slope > -1.0;
     Some(if sound || readings <= 0.0 { [level, slope] } else { [0.0, line.right[0] / readings] })
+}
+
+/// B of the device in `slot`.
+fn bias(slot: usize) -> Form {
+    Form { terms: vec![(2 * slot, 1.0)], constant: 0.0 }
 }
 
 /// G − ½ of the device in `slot`.

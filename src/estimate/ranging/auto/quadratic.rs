@@ -82,7 +82,10 @@ impl Quadratic {
         let unknowns = self.q.len();
         let (p, a) = (matrix(&self.p, unknowns, unknowns), matrix(&a, b.len(), unknowns));
         let cones = [Cone::ZeroConeT(self.zeros.len()), Cone::NonnegativeConeT(nonnegative.len())];
-        let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+        // P is positive definite, but so faintly in some directions that the usual tolerance takes
+        // the program to be unbounded.
+        let settings =
+            DefaultSettings { verbose: false, tol_infeas_rel: 1e-12, ..DefaultSettings::default() };
         let mut solver = DefaultSolver::new(&p, &self.q, &a, &b, &cones, settings)
             .map_err(|error| Failure::Stopped(error.to_string()))?;
         solver.solve();

@@ -29,6 +29,10 @@ const TIE_BUDGET: usize = 60_000;
 /// Wrapping is reported once this many readings, and this share of all, are explained by it.
 const WRAP_EVIDENCE: (usize, f64) = (8, 0.02);
 
+/// A timer that wraps cuts the readings off sharply, so at least this share of them must lie
+/// within this fraction of the longest.
+const CUT_OFF: (f64, f64) = (0.01, 0.9);
+
 /// Where the nodes stand.
 ///
 /// Ranges fix the shape of a connected group of nodes, but not where it lies, how it is turned or
@@ -97,8 +101,10 @@ impl Map {
         }
         // A reading is a tie at each of its ends.
         let (least, share) = WRAP_EVIDENCE;
-        map.wrap =
-            (wrapped / 2 >= least && wrapped as f64 >= share * ties as f64).then_some(longest);
+        let explained = wrapped / 2 >= least && wrapped as f64 >= share * ties as f64;
+        let near_the_top = links.iter().filter(|link| link.measured >= CUT_OFF.1 * longest).count();
+        let cut_off = near_the_top as f64 >= CUT_OFF.0 * links.len() as f64;
+        map.wrap = (explained && cut_off).then_some(longest);
         Ok(map)
     }
 }

@@ -61,7 +61,7 @@ impl Backdrop {
             longest: [distance, reading.clamp(distance, MAX_OVERSHOOT * distance)]
                 .map(|l| MARGIN * l),
             // Room for a label, and for a method that does worse than the simplest.
-            worst: sound(Some((1.2 * raw_error).max(2.5 * uniform_error))),
+            worst: sound(Some((1.35 * raw_error).max(2.5 * uniform_error))),
             residual: sound(stats::quantile(&mut misses, 0.95)).max(1e-3 * distance),
             survey: OnceCell::new(),
         }
@@ -76,7 +76,7 @@ impl Backdrop {
                 .collect();
         }
         let survey = self.survey.get_or_init(|| {
-            let mapped = study.mapped();
+            let mapped = &study.mapped;
             let exact = |Link { range, .. }: &Link| {
                 let exact = Range::new(range.tx, range.rx, range.distance?);
                 mapped.contains(&range.deployment).then(|| exact.in_deployment(range.deployment))

@@ -32,7 +32,7 @@ fn against_truth(frame: &Frame, fitted: &[[Option<Device>; 2]], truth: &[[Truth;
     let (name, unit) = [("bias", frame.unit()), ("gain", "")][kind];
     let actual = |node: usize, end: usize| [truth[node][end].bias, truth[node][end].gain][kind];
 
-    let mut reach = LEAST_SPREAD[kind];
+    let mut reach = [-LEAST_SPREAD[kind], LEAST_SPREAD[kind]];
     let mut layers = Vec::new();
     for end in 0..2 {
         let pair =
@@ -45,12 +45,15 @@ fn against_truth(frame: &Frame, fitted: &[[Option<Device>; 2]], truth: &[[Truth;
 
         let all = (0..truth.len()).map(|node| actual(node, end));
         let middle = stats::mean(all.clone()).unwrap_or(0.0);
-        reach = all.map(|value| (value - middle).abs()).fold(reach, f64::max);
+        reach = all
+            .fold(reach, |[low, high], value| [low.min(value - middle), high.max(value - middle)]);
     }
-    let axis =
-        |which: &str, reach: f64| Axis::new(format!("{which} {name}"), unit).range(-reach, reach);
-    let mut chart = Chart::new(axis("True", 1.2 * reach), axis("Fitted", 1.8 * reach));
-    let diagonal = frame.model(frame.shown).map(|_| [[-1.2 * reach; 2], [1.2 * reach; 2]]);
+    let axis = |which: &str, margin: f64| {
+        let margin = margin * (reach[1] - reach[0]);
+        Axis::new(format!("{which} {name}"), unit).range(reach[0] - margin, reach[1] + margin)
+    };
+    let mut chart = Chart::new(axis("True", 0.05), axis("Fitted", 0.25));
+    let diagonal = frame.model(frame.shown).map(|_| reach.map(|end| [end; 2]));
     let diagonal = diagonal.into_iter().flatten().collect();
     chart.add(Layer::line(diagonal, Colour::Ink).dashed().size(1.0));
     chart.layers.extend(layers);

@@ -9,6 +9,12 @@ use crate::scene::{Axis, Chart, Colour, Layer, Mark, Offer, Panel, Row, Shape, T
 /// The width of one bar, where a method has 1 to itself.
 const BAR: f64 = 0.34;
 
+/// A bar stops at this share of the axis, to leave room for its label.
+const TALLEST: f64 = 0.88;
+
+/// A value below this share of the axis is rounding error, and is labelled 0.
+const NEGLIGIBLE: f64 = 1e-6;
+
 /// The paper's figures are marked only on an axis that reaches this error in per cent.
 const PAPER_REACH: f64 = 25.0;
 
@@ -56,18 +62,24 @@ fn bars(
     chart.add(Layer::new(Mark::Rects(Vec::new()), Colour::Ink).opacity(0.7 * opacity).name(name));
     for (index, (method, value)) in frame.methods.iter().zip(values).enumerate() {
         let [left, right] = sides.map(|side| index as f64 + side);
-        let bar = Mark::Rects(vec![[left, 0.0, right, value.unwrap_or(f64::NAN)]]);
+        let height = value.map_or(f64::NAN, |value| value.min(TALLEST * frame.backdrop.worst));
+        let bar = Mark::Rects(vec![[left, 0.0, right, height]]);
         let amount = format::quantity(value.unwrap_or(f64::NAN), &chart.y.unit);
         let tip = format!("{}\n{amount} {name}", method.title());
         chart.add(Layer::new(bar, method.colour()).opacity(opacity).tips(vec![tip]));
     }
 }
 
-/// Each bar's value above it, or just under the top of the axis if it goes beyond.
+/// Each bar's value above it, with an arrow if the bar has been cut short.
 fn labels(values: &[Option<f64>], offset: f64, top: f64) -> Layer {
     let label = |(index, value): (usize, &Option<f64>)| {
         let (value, x) = ((*value)?, index as f64 + offset);
-        Some(([x, value.min(0.88 * top)], format::fixed(value, if value < 1.0 { 2 } else { 1 })))
+        let arrow = if value > TALLEST * top { "↑" } else { "" };
+        let digits = format::significant(value, 3);
+        Some((
+            [x, value.min(TALLEST * top)],
+            format!("{arrow}{}", if value < NEGLIGIBLE * top { "0" } else { &digits }),
+        ))
     };
     let texts = values.iter().enumerate().filter_map(label).collect();
     Layer::new(Mark::Labels { texts, nudge: [2.0, 8.0] }, Colour::Ink)

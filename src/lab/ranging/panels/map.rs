@@ -26,7 +26,7 @@ pub fn panel(frame: &Frame) -> Panel {
     let mut chart = Chart::new(frame.length_axis("x"), frame.length_axis("y"));
     chart.equal_aspect = true;
     chart.placeholder = frame.placeholder(frame.shown);
-    let mapped = frame.study.mapped();
+    let mapped = &frame.study.mapped;
     let chosen = frame.study.log.deployments.index(frame.view.settings.text("mapped"));
     match chosen.filter(|chosen| mapped.contains(chosen)).or(mapped.first().copied()) {
         Some(deployment) => draw(frame, deployment, &mut chart),

@@ -19,17 +19,15 @@ const NOWHERE: [f64; 2] = [f64::NAN; 2];
 pub fn main(frame: &Frame) -> Panel {
     let method = frame.shown;
     let mut chart = axes(frame, method);
-    let fitted = cloud(frame, method, MAX_POINTS, &|link| !link.held_out);
-    let dot = if frame.study.links.len() > 1_500 { 1.5 } else { 2.0 };
-    let mut layers = vec![fitted.size(dot).opacity(0.5).name("link")];
-    if frame.study.validation != Validation::Cross {
-        layers[0].name = "fitted link".into();
-        let held_out = cloud(frame, method, MAX_POINTS, &|link| link.held_out);
-        layers.push(
-            Layer { colour: Colour::Ink, ..held_out }.size(dot).opacity(0.6).name("held out"),
-        );
+    let size = if frame.study.links.len() > 1_500 { 1.5 } else { 2.0 };
+    let dots =
+        |held_out| cloud(frame, method, MAX_POINTS, &|link| link.held_out == held_out).size(size);
+    if frame.study.validation == Validation::Cross {
+        chart.add(dots(false).opacity(0.6).name("link"));
+    } else {
+        chart.add(Layer { colour: Colour::Muted, ..dots(false) }.opacity(0.5).name("fitted"));
+        chart.add(dots(true).opacity(0.8).name("held out"));
     }
-    chart.layers.extend(layers);
     let playing = frame.step < frame.study.steps();
     let brought = frame.study.brought(frame.step).iter().filter(|_| playing && frame.step > 0);
     let newest = brought.take(SMALL_POINTS).map(|link| point(frame, method, link)).collect();
