@@ -11,7 +11,7 @@
 use super::calibration::slots;
 use super::line::Line;
 use super::sparse::{self, Row, Unknowns};
-use super::{Calibration, Device, Error, FOLDS, error_pct, folds, survey, surveyed};
+use super::{Calibration, Device, Error, FOLDS, folds, survey, surveyed};
 use crate::estimate::stats;
 use crate::observation::ranging::Range;
 
@@ -85,7 +85,7 @@ fn cross_validate(links: &[Range], nodes: usize) -> Result<usize, Error> {
         let mut of_fold = [0.0; SHRINKAGES.len()];
         for (error, shrinkage) in of_fold.iter_mut().zip(SHRINKAGES) {
             fit.improve(shrinkage, ROUGH)?;
-            *error = error_pct(&held_out, &fit.calibration()).unwrap_or(0.0);
+            *error = capped_error(&held_out, &fit.calibration());
         }
         errors.push(of_fold);
     }
@@ -100,6 +100,13 @@ fn cross_validate(links: &[Range], nodes: usize) -> Result<usize, Error> {
         excess * excess * count * (count - 1.0) <= squares
     };
     Ok((0..best).find(as_good).unwrap_or(best))
+}
+
+/// The mean relative error, with each link's counted up to 1. Otherwise one junk reading among
+/// the links would choose the shrinkage by itself.
+fn capped_error(links: &[Range], calibration: &Calibration) -> f64 {
+    let error = |(link, distance): (&Range, f64)| (calibration.apply(link) / distance - 1.0).abs();
+    stats::mean(surveyed(links).map(error).map(|error| error.min(1.0))).unwrap_or(0.0)
 }
 
 /// A fit by iteratively reweighted least squares.

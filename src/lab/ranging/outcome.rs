@@ -14,6 +14,9 @@ use crate::lab::{Estimate, Fields, Outcome, fields};
 /// A warning names at most this many nodes.
 const MAX_NAMED: usize = 8;
 
+/// Auto-calibration that lengthens the ranges by more than this factor gets a warning.
+const STRETCHED: f64 = 1.2;
+
 pub fn of(study: &Study, analysis: &Analysis, methods: &[Method]) -> Outcome {
     let last = study.steps();
     let found: Vec<(Method, &Findings)> =
@@ -170,10 +173,25 @@ fn remarks(study: &Study, method: Method, findings: &Findings) -> Vec<String> {
                 format!("{} pairs are", format::count(count))
             }
         )),
+        Detail::Auto { known: 0, constraints: 1.., .. } => remarks.extend(stretch(study, model)),
         _ if method == Method::Joint => remarks.push(freedom(study, model)),
         _ => {}
     }
     remarks
+}
+
+/// A remark if meeting the triangle inequalities has made all the ranges much longer.
+fn stretch(study: &Study, model: &Model) -> Option<String> {
+    let ranges = || study.links.iter().map(|link| &link.range);
+    let before: f64 = ranges().map(|range| model.raw(range).measured).sum();
+    let factor = ranges().map(|range| model.estimate(range)).sum::<f64>() / before;
+    (factor > STRETCHED).then(|| {
+        format!(
+            "the ranges came out {} times as long as the readings in order to meet every triangle \
+             inequality. A few wild readings can force that; compare `triangles=false`.",
+            format::fixed(factor, 1)
+        )
+    })
 }
 
 /// What joint calibration cannot identify.

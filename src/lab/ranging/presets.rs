@@ -43,6 +43,7 @@ pub const PRESETS: &[Preset] = &[
             ("orientation", "0"),
             ("noise", "2"),
             ("bias_spread", "5"),
+            ("gain_spread", "0.025"),
         ],
     },
     Preset {

@@ -50,7 +50,7 @@ pub const SETTINGS: &[Setting] = &[
         .simulation_only()
         .help("The number of motes. Each has a transmitter and a receiver."),
     acoustic(Setting::number("bias_spread", "Spread of biases", 0.0, 40.0))
-        .default("12")
+        .default("14.5")
         .unit("cm")
         .help("The mean delay that a sounder or a microphone adds to the least, and its deviation."),
     acoustic(Setting::number("noise", "Detection jitter", 0.0, 60.0))
@@ -58,7 +58,7 @@ pub const SETTINGS: &[Setting] = &[
         .unit("cm")
         .help("The mean of each reading's own delay, which is exponential and so never early."),
     Setting::number("frequency", "Frequency mismatch", 0.0, 0.5)
-        .default("0.12")
+        .default("0.08")
         .simulation_only()
         .help(
             "The gain that a pair 0.4 kHz out of tune loses: the term |F_T − F_R| of (6), which no \
@@ -106,7 +106,7 @@ pub const SETTINGS: &[Setting] = &[
         .section(HARDWARE)
         .help("G of the best device. At ½ it adds no delay with distance; below it, it does."),
     acoustic(Setting::number("gain_spread", "Spread of gains", 0.0, 0.15))
-        .default("0.025")
+        .default("0.02")
         .section(HARDWARE)
         .help("The mean by which a device's G falls short of the best, and its deviation."),
     Setting::number("tuning", "Detectors tuned above", 0.0, 0.15)
@@ -119,7 +119,7 @@ pub const SETTINGS: &[Setting] = &[
              so the mismatch is nearly a sum over devices; at 0 it belongs to each pair.",
         ),
     Setting::number("orientation", "Orientation", 0.0, 0.5)
-        .default("0.1")
+        .default("0.05")
         .simulation_only()
         .section(HARDWARE)
         .help(

@@ -97,6 +97,15 @@ fn the_printed_objective_collapses_in_centimetres_and_the_held_one_does_not() {
 }
 
 #[test]
+fn the_scale_is_held_where_a_node_never_transmits() {
+    let mut links = anchored(&network(&scatter(10, 250.0, 3), 1.0, 25.0, 3), 0);
+    links.retain(|link| link.tx != 0);
+    let fit = auto(&links, Program::default()).unwrap().calibration;
+    let gains = (0..10).map(|node| fit.receiver(node).unwrap().gain);
+    assert_near(gains.sum::<f64>() / 10.0, 0.5, 1e-6);
+}
+
+#[test]
 fn a_few_anchors_cut_the_error() {
     for seed in 1..=5 {
         let links = network(&scatter(16, 400.0, seed), 1.0, 2.0, seed);

@@ -74,7 +74,8 @@ fn iterative_beats_one_line_only_while_the_devices_are_in_tune() {
     let ratio = |frequency: &str| {
         let results =
             run(&format!("ranging?preset=separation&estimators=uniform,iterative{frequency}"));
-        metric(&results, "iterative", "error_pct") / metric(&results, "uniform", "error_pct")
+        let error = |name| metric(&results, name, "holdout_error_pct");
+        error("iterative") / error("uniform")
     };
     assert!(ratio("") > 1.0 && ratio("&frequency=0") < 1.0);
 }

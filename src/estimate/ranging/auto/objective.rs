@@ -71,8 +71,13 @@ fn hold_scale(quadratic: &mut Quadratic, pairs: &[Pair]) {
         quadratic.add_square(&gain(slot).minus(slope / 2.0), prior);
     }
     if known.is_none() {
-        let total = slots.iter().fold(Form::default(), |sum, &slot| sum.plus(&gain(slot), 1.0));
-        quadratic.require_zero(total);
+        // Each kind on its own: gain can pass from transmitters to receivers at no cost, which
+        // would change their joint total wherever they differ in number.
+        for end in 0..2 {
+            let kind = slots.iter().filter(|&slot| slot % 2 == end);
+            quadratic
+                .require_zero(kind.fold(Form::default(), |sum, &slot| sum.plus(&gain(slot), 1.0)));
+        }
     }
 }
 
