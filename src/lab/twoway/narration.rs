@@ -20,7 +20,7 @@ pub fn scene(moment: &Moment) -> Scene {
 
     let lead = moment.record.lead();
     let belief = moment.estimate(lead).as_ref().map_or(UNKNOWN.into(), words::belief);
-    scene.readout("estimate", &format!("Offset ({})", lead.label()), belief);
+    scene.readout("estimate", &format!("Offset ({})", lead.short_label()), belief);
     match &moment.record.source {
         Source::Simulated(simulation) => describe_simulation(&mut scene, moment, simulation),
         Source::Recorded(recording) => describe_recording(&mut scene, moment, recording),
@@ -36,13 +36,16 @@ fn narrate(moment: &Moment) -> String {
     let lead = moment.record.lead();
     let (Some(point), Some(estimate)) = (moment.points().last(), moment.estimate(lead)) else {
         return format!(
-            "The initiator is about to send its first request to {peer}. Four stamps will give one \
-             guess at the offset, wrong by half the difference of the two delays."
+            "A is about to send {peer} its first request. Four stamps will give one guess at the \
+             offset, wrong by half the difference of the two delays."
         );
     };
-    let law = moment.analysis.as_ref().and_then(|analysis| analysis.families.first());
-    let law = law.filter(|_| run.arrived > 2).map_or_else(String::new, |(family, share)| {
-        format!(", and takes the delays to be {family} ({})", words::percent(Some(*share)))
+    let analysis = moment.analysis.as_ref().filter(|_| run.arrived > 2);
+    let law = analysis.map_or_else(String::new, |analysis| match analysis.families.first() {
+        Some((family, share)) => {
+            format!(", reading the delays as {family} ({})", words::percent(Some(*share)))
+        }
+        None => ", going by the direction that has no queue".into(),
     });
     let (event, belief) = (event(moment, point, &estimate), words::belief(&estimate));
     format!(
@@ -120,8 +123,13 @@ fn describe_recording(scene: &mut Scene, moment: &Moment, recording: &Recording)
     let skewed = moment.record.methods.iter().rfind(|method| method.models_skew());
     let skew = skewed.and_then(|&method| moment.estimate(method)?.skew);
     scene.readout("skew", "Mean skew", words::skew(skew));
-    let label =
-        if recording.log.filtered_delays { "Twice the path delay" } else { "Median round trip" };
+    let label = if recording.log.filtered_delays { "2 × path delay" } else { "Median round trip" };
     scene.readout("round_trip", label, seconds(moment.record.survey.median_trip()));
     scene.readout("peer", "Peer", &moment.record.peer);
+    if recording.log.filtered_delays {
+        scene.notices.push(Notice::note(
+            "ptp4l logs only a filtered path delay: the wedge, the ladder and the round trips do \
+             not show single messages. The offset is what its servo leaves over.",
+        ));
+    }
 }

@@ -132,6 +132,9 @@ fn add_recording(outcome: &mut Outcome, methods: &[Method], recording: &Recordin
     let peers = ids.iter().zip(surveys).map(|(id, survey)| peer(id, survey));
     outcome.extra.insert("peers".into(), peers.collect());
 
+    let idle = |key| format!("`{key}` has no effect on a replay unless `resample` is on.");
+    outcome.warnings.extend(recording.idle.iter().map(idle));
+
     let mut warn = |holds: &dyn Fn(&Survey) -> bool, sentence: &dyn Fn(String) -> String| {
         let named = ids.iter().zip(surveys).filter(|(_, survey)| holds(survey));
         let named: Vec<_> = named.map(|(id, _)| id).collect();

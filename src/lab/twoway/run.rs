@@ -63,6 +63,8 @@ pub struct Simulation {
 pub struct Recording {
     pub log: Rc<TwowayLog>,
     pub watched: usize,
+    /// The simulator's settings that were given, though nothing is simulated.
+    pub idle: Vec<&'static str>,
     pub peers: RefCell<Peers>,
 }
 
@@ -107,6 +109,7 @@ pub fn replay(setup: &Setup, log: &Log) -> Started {
         return start_simulation(setup, Path::of_survey(&survey, peer)?, peer, Some(log.clone()));
     }
     let peers = Peers::new(watched, survey.clone(), &Bank::new(&methods, &options)?).into();
+    let idle = settings::for_resampling(&setup.settings);
     start(Record {
         peer: peer.into(),
         methods,
@@ -115,7 +118,7 @@ pub fn replay(setup: &Setup, log: &Log) -> Started {
         places: survey.points.iter().map(|point| point.time).collect(),
         survey,
         log: Some(log.clone()),
-        source: Source::Recorded(Box::new(Recording { log: log.clone(), watched, peers })),
+        source: Source::Recorded(Box::new(Recording { log: log.clone(), watched, idle, peers })),
     })
 }
 

@@ -1,7 +1,7 @@
 //! The lab's settings, and the estimators' options that follow from them.
 
 use crate::estimate::twoway::Options;
-use crate::lab::{Choice, Setting, Setup};
+use crate::lab::{Choice, Effect, Setting, Settings, Setup};
 
 const LAWS: &[Choice] = &[
     ("gaussian", "Gaussian"),
@@ -135,4 +135,12 @@ pub fn options(setup: &Setup) -> Options {
         seed: setup.seed,
         ..defaults
     }
+}
+
+/// The keys of the changed settings that a replay reads only while it resamples.
+pub fn for_resampling(settings: &Settings) -> Vec<&'static str> {
+    let defaults = Settings::defaults(SETTINGS);
+    let changed = settings.iter().zip(defaults.iter()).filter(|((_, new), (_, old))| new != old);
+    let rows = changed.map(|((row, _), _)| row);
+    rows.filter(|row| row.when.is_some() && row.effect != Effect::View).map(|row| row.key).collect()
 }

@@ -46,6 +46,18 @@ pub struct Point {
     pub wrong: bool,
 }
 
+impl Point {
+    /// The offset of the line through the exchanges around it.
+    pub fn trend(&self) -> f64 {
+        self.offset - self.residual
+    }
+
+    /// The request's delay and the reply's, if the true offset is this.
+    pub fn delays(&self, offset: f64) -> [f64; 2] {
+        [1.0, -1.0].map(|way| self.round_trip / 2.0 + way * (self.offset - offset))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Survey {
     pub points: Vec<Point>,
@@ -148,9 +160,7 @@ impl Survey {
 
     /// The one-way delays of both directions, with the local offset taken out.
     pub fn delays(&self) -> Vec<f64> {
-        let both =
-            |point: &Point| [1.0, -1.0].map(|way| point.round_trip / 2.0 + way * point.residual);
-        self.sound().flat_map(both).collect()
+        self.sound().flat_map(|point| point.delays(point.trend())).collect()
     }
 }
 

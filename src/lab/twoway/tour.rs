@@ -32,7 +32,7 @@ pub const TOUR: &[TourStep] = &[
         correct: 1,
         reveal: "delay=exponential&estimators=mle_gaussian,mle_exponential&at=end",
         answer: "The quickest messages give {mle_exponential_mse} and the mean {mle_gaussian_mse}. \
-                 Using two messages out of fifty wins, because the minimum's error falls as 1/N².",
+                 Using two messages out of fifty wins, because their mean square error falls as 1/N².",
     },
     TourStep {
         title: "The wrong law",

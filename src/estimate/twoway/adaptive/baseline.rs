@@ -1,6 +1,7 @@
 //! The mean skew over a whole record, in bounded memory.
 
 use super::Line;
+use super::one_sided::Quiet;
 use crate::estimate::twoway::Sample;
 
 /// The most samples kept of a stretch between two clock steps.
@@ -29,6 +30,10 @@ impl Baseline {
         self.seen += 1;
     }
 
+    pub fn kept(&self) -> &[Sample] {
+        &self.kept
+    }
+
     /// Ends a stretch at a clock step that came at this time.
     pub fn close(&mut self, step: f64) {
         self.kept.retain(|sample| sample.time < step);
@@ -43,7 +48,9 @@ impl Baseline {
 
     fn totals(&self) -> [f64; 2] {
         let [precision, weighted] = self.closed;
-        match Line::fit(&self.kept) {
+        let or_quiet =
+            |both: Line| Quiet::of(&self.kept, both.resolution()).map_or(both, |it| it.line);
+        match Line::fit(&self.kept).map(or_quiet) {
             Some(Line { slope, slope_sd: Some(sd), .. }) => {
                 [precision + 1.0 / (sd * sd), weighted + slope / (sd * sd)]
             }

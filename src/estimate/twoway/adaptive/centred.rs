@@ -22,6 +22,11 @@ const EARLY: f64 = 0.05;
 const FIRST_BURST_SHARE: f64 = 0.2;
 const SHARE_PENALTY: f64 = 0.25;
 
+/// The widths of a uniform law that are tried, and the powers of e by which its likelihood falls
+/// from the narrowest to the widest.
+const WIDTHS: usize = 16;
+const WIDTH_SPAN: f64 = 12.0;
+
 /// A bell with more in its tails than a Gaussian has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Tails {
@@ -47,6 +52,29 @@ pub(super) fn gaussian(directions: [&[f64]; 2], least_spread: f64) -> Belief {
         mean: (means[0] - means[1]) / 2.0,
         variance: squares / (freedom - 2.0).max(1.0) * (1.0 / up + 1.0 / down) / 4.0,
     }
+}
+
+/// The belief about the offset under uniform delays, such as a radio's random back-off.
+pub(super) fn uniform(directions: [&[f64]; 2], least_spread: f64) -> Belief {
+    let ends = |delays: &[f64]| {
+        delays.iter().fold([0.0_f64; 2], |[low, high], &delay| [low.min(delay), high.max(delay)])
+    };
+    let [up, down] = directions.map(ends);
+    let ranges = [up, down].map(|[low, high]| high - low);
+    let widest = ranges[0].max(ranges[1]).max(least_spread);
+    let count = (directions[0].len() + directions[1].len()) as f64;
+    // A law of width w can stand anywhere within w − range, and gives each delay the density 1/w.
+    let step = WIDTH_SPAN / (WIDTHS as f64 * count);
+    let widths: [Belief; WIDTHS] = std::array::from_fn(|index| {
+        let width = widest * libm::exp(step * (index as f64 + 0.5));
+        let [a, b] = ranges.map(|range| width - range);
+        Belief {
+            ln_evidence: libm::log(a * b * step) - count * libm::log(width),
+            mean: (up[0] + up[1] - down[0] - down[1]) / 4.0,
+            variance: (a * a + b * b) / 48.0,
+        }
+    });
+    Belief::average(&widths)
 }
 
 impl Tails {

@@ -5,7 +5,7 @@
 //! of time nor the fixed path delay.
 
 use super::belief::Belief;
-use super::centred::{Tails, gaussian};
+use super::centred::{Tails, gaussian, uniform};
 use super::floored::{Floors, Shape};
 use crate::estimate::stats;
 
@@ -24,6 +24,7 @@ const SHARP: f64 = 0.3;
 #[derive(Clone, Copy, Debug)]
 enum Law {
     Gaussian,
+    Uniform,
     Tailed(Tails),
     Floored(Shape),
 }
@@ -36,8 +37,9 @@ impl Law {
 
 /// Each law with its name and its prior probability. The two laws that have a textbook estimator
 /// get the most, since those are the cases in which there is most to lose.
-const CATALOGUE: [(Law, &str, f64); 11] = [
-    (Law::Gaussian, "Gaussian", 0.22),
+const CATALOGUE: [(Law, &str, f64); 12] = [
+    (Law::Gaussian, "Gaussian", 0.20),
+    (Law::Uniform, "uniform", 0.02),
     (Law::Tailed(Tails::Heavy), "heavy-tailed", 0.04),
     (Law::Tailed(Tails::Bursts), "bursty", 0.06),
     (Law::Floored(Shape::Gamma(1.0)), "exponential", 0.32),
@@ -78,6 +80,7 @@ pub(super) fn weigh(mut up: Vec<f64>, mut down: Vec<f64>, resolution: f64) -> Op
     let beliefs = CATALOGUE.map(|(law, _, prior)| {
         let belief = match law {
             Law::Gaussian => gaussian([&up, &down], least_spread),
+            Law::Uniform => uniform([&up, &down], least_spread),
             Law::Tailed(tails) => tails.belief([&up, &down], least_spread),
             Law::Floored(shape) => shape.belief(&floors[0], &floors[1]),
         };

@@ -38,7 +38,7 @@ impl Line {
             [0.1, 0.25, 0.5, 0.6].map(|fraction| stats::quantile(&mut scratch, fraction));
         let (low, quick_trip, usual, high) = (low?, quick_trip?, usual?, high?);
         let tick = tick(&scratch, usual);
-        let least_jitter = ((usual - low) / 4.0).max(tick / 2.0).max(RESOLUTION);
+        let least_jitter = ((usual - quick_trip) / 2.0).max(tick / 2.0).max(RESOLUTION);
         let is_quick = |sample: &&Sample| {
             samples.len() < 6 || (low - SAME..=high + SAME).contains(&sample.round_trip())
         };
@@ -55,6 +55,11 @@ impl Line {
             line.reweigh(samples, &mut scratch);
         }
         Some(line)
+    }
+
+    /// The step to which the stamps are known.
+    pub fn resolution(&self) -> f64 {
+        self.tick.max(RESOLUTION)
     }
 
     pub fn at(&self, time: f64) -> f64 {
@@ -98,7 +103,7 @@ impl Line {
         self.slope += sum(&|sample| (sample.time - time) * self.residual(sample)) / lever;
         // Two degrees of freedom went into the line, and Student's variance takes two more.
         let misfit = sum(&|sample| self.residual(sample).powi(2)) / (heard.max(5) - 4) as f64;
-        let rounding = total / heard as f64 * self.tick.max(RESOLUTION).powi(2) / 24.0;
+        let rounding = total / heard as f64 * self.resolution().powi(2) / 24.0;
         // The sandwich form holds even if the weights are wrong, but is itself noisy: take the larger.
         let pull = |(sample, weight): (&Sample, &f64)| {
             (weight * (sample.time - time) * self.residual(sample)).powi(2)

@@ -6,15 +6,17 @@ mod centred;
 mod floored;
 mod laws;
 mod line;
+mod one_sided;
 mod skew;
 mod steps;
 
 use self::baseline::Baseline;
 use self::laws::Verdict;
 pub(crate) use self::line::Line;
+use self::one_sided::Quiet;
 use self::skew::Slope;
-use self::steps::{RUN, StepWatch};
-use super::sample::{RESOLUTION, slide};
+use self::steps::{Change, RUN, StepWatch};
+use super::sample::slide;
 use super::{Component, Error, Estimate, Estimator, Frame, Mixture, Options, Sample};
 use crate::estimate::stats;
 use crate::observation::twoway::Exchange;
@@ -26,7 +28,8 @@ const TAIL_ALLOWANCE: f64 = 3.0;
 /// Offset, skew and an interval under any delay law, with wrong stamps and clock steps.
 ///
 /// The offset is the posterior mean over a catalogue of delay laws, some with a floor and some
-/// without, given the latest [`Options::window`] exchanges since the last clock step. The skew is
+/// without, given the latest [`Options::window`] exchanges since the last clock step. Where only one
+/// direction has queues, it is taken from the other. The skew is
 /// the slope of a robust line through the whole record, steps left out.
 ///
 /// [`absorb`](Estimator::absorb) costs little, and memory grows only with the clock steps. The
@@ -47,7 +50,8 @@ pub struct Adaptive {
 #[derive(Clone, Debug)]
 pub(crate) struct Analysis {
     pub estimate: Estimate,
-    /// The probability of each family of delay laws, the likeliest first.
+    /// The probability of each family of delay laws, the likeliest first; empty where the path
+    /// has queues in one direction only.
     pub families: Vec<(&'static str, f64)>,
     /// The slope of the window alone, and its deviation.
     pub recent_skew: Option<(f64, f64)>,
@@ -79,25 +83,33 @@ impl Adaptive {
     }
 
     pub(crate) fn analyse(&self) -> Option<Analysis> {
-        let (origin, line) = (self.frame?.offset(), Line::fit(&self.window)?);
-        let (verdict, posterior) = self.infer(&line)?;
-        let interval = (self.window.len() > 1).then(|| posterior.interval());
+        let (origin, both) = (self.frame?.offset(), Line::fit(&self.window)?);
+        let quiet = Quiet::of(&self.window, both.resolution());
+        let one_sided = quiet.as_ref().and_then(|it| it.offset(&self.window, self.baseline.kept()));
+        let ((offset, interval), families) = match one_sided {
+            Some(found) => (found, Vec::new()),
+            None => {
+                let (verdict, posterior) = self.infer(&both)?;
+                ((posterior.mean(), posterior.interval()), verdict.families)
+            }
+        };
+        let interval = (self.window.len() > 1).then_some(interval);
         let (skew, skew_sd) = self.baseline.skew().unzip();
         let estimate = Estimate {
-            offset: origin + posterior.mean(),
+            offset: origin + offset,
             // The posterior's own variance is swollen by a remote chance of a very large skew.
             offset_sd: interval.map(|[low, high]| (high - low) / (2.0 * super::Z_95)),
             interval: interval.map(|ends| ends.map(|end| origin + end)),
             skew,
             skew_sd,
         };
-        let recent_skew = line.slope_sd.map(|sd| (line.slope, sd));
-        Some(Analysis { estimate, families: verdict.families, recent_skew })
+        let line = quiet.map_or(both, |quiet| quiet.line);
+        Some(Analysis { estimate, families, recent_skew: line.slope_sd.map(|sd| (line.slope, sd)) })
     }
 
     /// The verdict on the window, and the posterior of the offset at its latest exchange.
     fn infer(&self, line: &Line) -> Option<(Verdict, Mixture)> {
-        let (window, resolution) = (&self.window, line.tick.max(RESOLUTION));
+        let (window, resolution) = (&self.window, line.resolution());
         // With the drift taken out, the window's exchanges share the offset at its middle.
         let middle = stats::mean(window.iter().map(|sample| sample.time))?;
         let weigh = |rate: f64| {
@@ -137,7 +149,6 @@ impl Adaptive {
         let frame = self.frame.insert(Frame::at(&self.latest[RUN - 1]));
         self.window = self.latest.iter().map(|exchange| frame.sample(exchange)).collect();
         self.window.iter().for_each(|&sample| self.baseline.push(sample));
-        self.watch = StepWatch::default();
         self.steps.push(self.absorbed - RUN);
     }
 }
@@ -149,8 +160,10 @@ impl Estimator for Adaptive {
         slide(&mut self.latest, *exchange, RUN);
         self.baseline.push(sample);
         self.absorbed += 1;
-        if self.watch.confirms(&self.window) {
-            self.restart();
+        match self.watch.look(&self.window) {
+            Some(Change::Step) => self.restart(),
+            Some(Change::Bend) => drop(self.window.drain(..self.window.len() - 2 * RUN)),
+            None => {}
         }
     }
 

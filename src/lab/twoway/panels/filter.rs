@@ -73,8 +73,8 @@ fn zoom(moment: &Moment, posterior: Option<&Mixture>) -> [f64; 2] {
     let rung = |least: f64, needed: f64| least * (needed / least).log2().ceil().max(0.0).exp2();
     let (centre, half) = match moment.record.simulation().zip(moment.truth()) {
         Some((it, truth)) => {
-            let needed = posterior.map_or(0.0, |_| (mean - truth).abs() + sd);
-            (truth, rung(7.0 * it.scenario.last_bounds().pcrb.sqrt(), needed))
+            let needed = posterior.map_or(0.0, |_| (mean - truth).abs() + 2.0 * sd);
+            (truth, rung(8.0 * it.scenario.last_bounds().sampled.sqrt(), needed))
         }
         None => {
             let half = rung(1e-9, 6.0 * sd);
@@ -89,11 +89,7 @@ pub fn noise(moment: &Moment) -> Panel {
     let method = filter.map_or(moment.record.lead(), |(method, _)| method);
     let offset = moment.estimate(method).map_or(0.0, |estimate| estimate.offset);
     let recent = moment.points().iter().rev().take(moment.record.options.window);
-    let delays: Vec<f64> = recent
-        .flat_map(|point| {
-            [1.0, -1.0].map(|way| point.round_trip / 2.0 + way * (point.offset - offset))
-        })
-        .collect();
+    let delays: Vec<f64> = recent.flat_map(|point| point.delays(offset)).collect();
 
     let range = delay_range(moment, &delays);
     let bin = (range[1] - range[0]) / BINS as f64;
@@ -133,9 +129,7 @@ fn delay_range(moment: &Moment, recent: &[f64]) -> [f64; 2] {
     if moment.record.survey.moves() && !recent.is_empty() {
         return axes::padded(axes::bulk(recent.iter().copied(), 0.03), 0.15);
     }
-    let all = overview(moment).flat_map(|(_, point)| {
-        [1.0, -1.0].map(|way| point.round_trip / 2.0 + way * point.residual)
-    });
+    let all = overview(moment).flat_map(|(_, point)| point.delays(point.trend()));
     axes::padded(axes::bulk(all, 0.015), 0.15)
 }
 

@@ -64,10 +64,9 @@ pub fn panel(moment: &Moment) -> Panel {
 /// T1 to T4 from T1, all on the initiator's clock.
 fn times(moment: &Moment, index: usize) -> [f64; 4] {
     let point = &moment.record.survey.points[index];
-    let error =
-        moment.record.simulation().map_or(point.residual, |it| point.offset - it.truths[index]);
+    let offset = moment.record.simulation().map_or(point.trend(), |it| it.truths[index]);
     let [t1, t2, t3, t4] = moment.record.exchanges[index].stamps();
-    let received = point.round_trip / 2.0 + error;
+    let [received, _] = point.delays(offset);
     [0.0, received, received + t3.seconds_since(t2), t4.seconds_since(t1)]
 }
 

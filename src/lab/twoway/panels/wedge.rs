@@ -42,15 +42,14 @@ pub fn panel(moment: &Moment) -> Panel {
     )
 }
 
-/// Where the quickest request and the quickest reply so far would put an exchange.
+/// Where the quickest request and the quickest reply so far would put an exchange. A long record
+/// has its strays, so there the very quickest are passed over.
 fn apex(moment: &Moment, moves: bool) -> Option<[f64; 2]> {
-    let least = |way: f64| {
-        let sound = thinned(moment).filter(|(_, point)| !point.wrong);
-        let delays = sound.map(|(_, point)| {
-            point.round_trip / 2.0 + way * if moves { point.residual } else { point.offset }
-        });
-        delays.reduce(f64::min)
-    };
-    let (up, down) = (least(1.0)?, least(-1.0)?);
+    let sound = thinned(moment).map(|(_, point)| point).filter(|point| !point.wrong);
+    let tail = (sound.clone().count().checked_sub(1)? / 100).min(3) as f64 / 100.0;
+    let [up, down] = [0, 1].map(|way| {
+        let offset = |point: &Point| if moves { point.trend() } else { 0.0 };
+        axes::bulk(sound.clone().map(|point| point.delays(offset(point))[way]), tail)[0]
+    });
     Some([up + down, (up - down) / 2.0])
 }
