@@ -42,7 +42,7 @@ test("the trials fill in, and agree with the command line", async ({ page }) => 
 
 test("a long Monte Carlo run shows its progress, and can be cancelled", async ({ page }) => {
   await page.goto("#/twoway?trials=100000&at=3");
-  await expect(page.getByText("Monte Carlo trials").last()).toBeVisible();
+  await expect(page.getByRole("progressbar").first()).toBeVisible();
   await expect(panel(page, "mse")).toContainText(/Error over [1-9]/, { timeout: 60_000 });
   await button(page, "Cancel").click();
   await settled(page);
@@ -58,11 +58,11 @@ test("the informed prior gives its reason, and offers an honest start", async ({
 });
 
 test("a peer is picked from the table, and its delays are resampled", async ({ page }) => {
-  await open(page, "#/twoway?trials=1&at=0");
+  await open(page, "#/twoway?at=0&trials=1");
   await dropFiles(page, rawstats());
-  await expect(readout(page, "Peer")).toHaveText("192.0.2.1");
+  await expect(panel(page, "estimates")).toContainText("Offset of 192.0.2.1");
   await panel(page, "peers").getByText("192.0.2.2").click();
-  await expect(readout(page, "Peer")).toHaveText("192.0.2.2");
+  await expect(panel(page, "estimates")).toContainText("Offset of 192.0.2.2");
   await seek(page, "end");
   await expect(readout(page, "Offset (Adaptive)")).toContainText(/−(7\.9|8\.0)/);
 
@@ -73,7 +73,7 @@ test("a peer is picked from the table, and its delays are resampled", async ({ p
 
 test("NTPsec's own log replays as on the command line", async ({ page }) => {
   const log = trace("twoway/daemons/ntpsec-1.2.2.rawstats");
-  await open(page, "#/twoway?trials=1&at=0");
+  await open(page, "#/twoway?at=0&trials=1");
   await pickFiles(page, log);
   await expect(panel(page, "allan")).toBeVisible();
   const { estimators } = await results(page);

@@ -7,7 +7,7 @@ use crate::lab::Download;
 use crate::trace::twoway::write_trace;
 
 const ESTIMATES: Download = Download { id: "estimates", label: "estimates" };
-const EXCHANGES: Download = Download { id: "exchanges", label: "offsets and round trips" };
+const EXCHANGES: Download = Download { id: "exchanges", label: "exchanges" };
 
 /// What every run offers.
 pub const TABLES: [Download; 2] = [ESTIMATES, EXCHANGES];

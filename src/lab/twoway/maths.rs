@@ -9,7 +9,8 @@ use crate::format::{tex_number as number, tex_term as term, tex_text};
 use crate::observation::twoway::Exchange;
 use crate::scene::Equation;
 
-const SECONDS: &str = r"\,\mathrm{s}";
+/// The unit, as TeX.
+const S: &str = r"\,\mathrm{s}";
 
 pub fn equations(moment: &Moment) -> Vec<Equation> {
     let seen = &moment.record.exchanges[..moment.run.arrived];
@@ -37,7 +38,7 @@ fn observation(latest: Option<&Exchange>) -> Equation {
         r"U = T_2 - T_1 = d + x + L, \quad V = T_4 - T_3 = d - x + M",
         latest.map(|exchange| {
             let [up, down, half] = [exchange.up(), exchange.down(), exchange.offset()].map(number);
-            format!(r"U = {up}{SECONDS}, \quad V = {down}{SECONDS}, \quad \tfrac{{U - V}}{{2}} = {half}{SECONDS}")
+            format!(r"U = {up}{S}, \quad V = {down}{S}, \quad \tfrac{{U - V}}{{2}} = {half}{S}")
         }),
     )
 }
@@ -45,7 +46,7 @@ fn observation(latest: Option<&Exchange>) -> Equation {
 fn half_difference(up: Option<f64>, down: Option<f64>) -> Option<String> {
     let (up, down) = (up?, down?);
     let (half, up, down) = (number((up - down) / 2.0), number(up), term(down));
-    Some(format!(r"\hat x = \frac{{{up} - {down}}}{{2}} = {half}{SECONDS}"))
+    Some(format!(r"\hat x = \frac{{{up} - {down}}}{{2}} = {half}{S}"))
 }
 
 fn gaussian_mle(seen: &[Exchange]) -> Equation {
@@ -81,7 +82,7 @@ fn particle_filter(moment: &Moment) -> Option<[Equation; 3]> {
     };
     let moments = filter.posterior().map(|posterior| {
         let [mean, variance] = [posterior.mean(), posterior.variance()].map(number);
-        format!(r"\bar x = {mean}{SECONDS}, \quad \bar P = {variance}{SECONDS}^2")
+        format!(r"\bar x = {mean}{S}, \quad \bar P = {variance}{S}^2")
     });
     Some([
         equation(
@@ -122,14 +123,15 @@ fn bounds(scenario: &Scenario, step: usize) -> [Equation; 2] {
     let after = |count: usize| Some(scenario.bounds[count.checked_sub(1)?]);
     let crlb = after(step).map(|now| {
         let [variance, bound] = [variance, now.crlb].map(number);
-        format!(r"\frac{{{variance}}}{{2 \cdot {step}}} = {bound}{SECONDS}^2")
+        format!(r"\frac{{{variance}}}{{2 \cdot {step}}} = {bound}{S}^2")
     });
     let pcrb = after(step).map(|now| {
         let before = after(step - 1).map_or(variance / scenario.options.information, |it| it.pcrb);
         let process = scenario.options.process_noise * variance;
         let [process, before, variance, information] =
             [process, before, variance, 1.0 / now.pcrb].map(number);
-        format!(r"J_{{{step}}} = \frac{{1}}{{{process} + {before}}} + \frac{{2}}{{{variance}}} = {information}")
+        let sum = format!(r"\frac{{1}}{{{process} + {before}}} + \frac{{2}}{{{variance}}}");
+        format!("J_{{{step}}} = {sum} = {information}")
     });
     [
         equation(
@@ -140,7 +142,8 @@ fn bounds(scenario: &Scenario, step: usize) -> [Equation; 2] {
         ),
         equation(
             "(12)",
-            "The posterior bound is 1/J. Information starts from the prior's J₀, and each exchange adds to it.",
+            "The posterior bound is 1/J. Information starts from the prior's J₀, and each \
+             exchange adds to it.",
             r"J_{k+1} = \frac{1}{\sigma_v^2 + 1/J_k} + \frac{2}{\sigma_n^2}",
             pcrb,
         ),

@@ -5,7 +5,7 @@ use super::run::{Moment, Recording, Simulation, Source};
 use super::survey::Point;
 use super::{outcome, trials, words};
 use crate::estimate::twoway::Estimate;
-use crate::format::{self, UNKNOWN, seconds};
+use crate::format::{self, seconds};
 use crate::lab::Run;
 use crate::scene::{Notice, Offer, Scene};
 
@@ -13,14 +13,24 @@ use crate::scene::{Notice, Offer, Scene};
 /// quick ones is said to have been held up.
 const HELD_UP: f64 = 4.0;
 
+/// The steps after which the estimates have visibly settled, and an asymmetry needs explaining.
+const SETTLING: usize = 4;
+
 pub fn scene(moment: &Moment) -> Scene {
     let (step, steps) = (format::count(moment.run.step), format::count(moment.run.steps()));
     let position = format!("Exchange {step} of {steps}");
     let mut scene = Scene { position, narration: narrate(moment), ..Scene::default() };
 
     let lead = moment.record.lead();
-    let belief = moment.estimate(lead).as_ref().map_or(UNKNOWN.into(), words::belief);
-    scene.readout("estimate", &format!("Offset ({})", lead.short_label()), belief);
+    let estimate = moment.estimate(lead);
+    scene.readout(
+        "estimate",
+        &format!("Offset ({})", lead.short_label()),
+        words::estimated(estimate),
+    );
+    if lead.has_interval() {
+        scene.readout("margin", "95 % interval", words::plus_minus(estimate));
+    }
     match &moment.record.source {
         Source::Simulated(simulation) => describe_simulation(&mut scene, moment, simulation),
         Source::Recorded(recording) => describe_recording(&mut scene, moment, recording),
@@ -47,12 +57,8 @@ fn narrate(moment: &Moment) -> String {
         }
         None => ", going by the direction that has no queue".into(),
     });
-    let (event, belief) = (event(moment, point, &estimate), words::belief(&estimate));
-    format!(
-        "Exchange {} {event}; {} now says {belief}{law}.",
-        format::count(run.step),
-        lead.label()
-    )
+    let (event, belief) = (event(moment, point, &estimate), words::estimated(Some(estimate)));
+    format!("Exchange {} {event}; {} says {belief}{law}.", format::count(run.step), lead.label())
 }
 
 /// What was special about the latest exchange.
@@ -63,7 +69,7 @@ fn event(moment: &Moment, point: &Point, estimate: &Estimate) -> String {
     let mean = moment.estimate(Method::GaussianMle).filter(|_| index > 0);
     let pull = mean.map_or_else(String::new, |mean| {
         let moved = (point.offset - mean.offset).abs() / index as f64;
-        format!(", which moved the Gaussian MLE by {}", seconds(moved))
+        format!(", moving the mean by {}", seconds(moved))
     });
     if survey.steps.contains(&index) {
         format!("follows a clock step of {}", seconds(point.offset - previous.offset))
@@ -72,10 +78,10 @@ fn event(moment: &Moment, point: &Point, estimate: &Estimate) -> String {
     } else if survey.gaps.contains(&index) {
         format!("ends a silence of {}", seconds(point.time - previous.time))
     } else if usual > quick && point.round_trip - usual > HELD_UP * (usual - quick) {
-        format!("was held up for {} longer than usual{pull}", seconds(point.round_trip - usual))
+        format!("was held up for {}{pull}", seconds(point.round_trip - usual))
     } else {
         let alone = words::offset(point.offset, words::margin(estimate).unwrap_or(f64::INFINITY));
-        format!("took {trip} there and back, and alone would say {alone}")
+        format!("alone says {alone}, after a round trip of {trip}")
     }
 }
 
@@ -85,8 +91,6 @@ fn describe_simulation(scene: &mut Scene, moment: &Moment, simulation: &Simulati
     let truth = moment.truth().unwrap_or_default();
     let squared = |value| words::squared(value, scenario.world.scale);
     scene.readout("truth", "True offset", words::offset(truth, bounds.crlb.sqrt()));
-    let label = format!("MSE at N = {}", format::count(scenario.exchanges));
-    scene.readout("mse", &label, squared(scores[lead.index()].mse()));
     scene.readout("ratio", "MSE ÷ better MLE", words::ratio(trials::ratio(&scores, lead)));
 
     for method in Method::ALL {
@@ -113,7 +117,7 @@ fn describe_simulation(scene: &mut Scene, moment: &Moment, simulation: &Simulati
         let honest = Offer::new("Start from the MLE").set("start", "mle");
         scene.notices.push(Notice::warning(text).offer(honest));
     }
-    if let Some(text) = outcome::asymmetric(scenario) {
+    if let Some(text) = outcome::asymmetric(scenario).filter(|_| moment.run.step > SETTLING) {
         let even = Offer::new("Make it symmetric").set("asymmetry", 0);
         scene.notices.push(Notice::note(text).offer(even));
     }
@@ -125,7 +129,6 @@ fn describe_recording(scene: &mut Scene, moment: &Moment, recording: &Recording)
     scene.readout("skew", "Mean skew", words::skew(skew));
     let label = if recording.log.filtered_delays { "2 × path delay" } else { "Median round trip" };
     scene.readout("round_trip", label, seconds(moment.record.survey.median_trip()));
-    scene.readout("peer", "Peer", &moment.record.peer);
     if recording.log.filtered_delays {
         scene.notices.push(Notice::note(
             "ptp4l logs only a filtered path delay: the wedge, the ladder and the round trips do \

@@ -151,13 +151,16 @@ fn add_recording(outcome: &mut Outcome, methods: &[Method], recording: &Recordin
     let total = |count: fn(&Survey) -> usize| surveys.iter().map(|it| count(it)).sum::<usize>();
     warn(&|survey| !survey.steps.is_empty(), &|peers| {
         let steps = format::counted(total(|survey| survey.steps.len()), "clock step");
-        format!("Found {steps}, with {peers}. Only `adaptive` starts afresh after a step.")
+        format!(
+            "Found {steps}, in the exchanges with {peers}. Only `adaptive` starts afresh after a step."
+        )
     });
     warn(&|survey| survey.wrong_count() > 0, &|peers| {
         let exchanges = format::counted(total(Survey::wrong_count), "exchange");
         format!(
-            "Found {exchanges} that no delay can explain, with {peers}. The percentiles and the \
-             Allan deviation leave them out, and `adaptive` resists them; the other estimators do not."
+            "Found {exchanges} that no delay can explain, among those with {peers}. The \
+             percentiles and the Allan deviation leave them out, and `adaptive` resists them; the \
+             other estimators do not."
         )
     });
     outcome.warnings.push(

@@ -5,6 +5,9 @@ use crate::lab::Preset;
 /// Fig. 3 sets the filter that knows the noise beside the one that estimates it.
 const KNOWN: (&str, &str) = ("noise", "known");
 
+/// The estimators that the paper compares.
+const PAPER: (&str, &str) = ("estimators", "mle_gaussian,mle_exponential,gmkpf,igmkpf");
+
 pub const PRESETS: &[Preset] = &[
     Preset {
         name: "congestion",
@@ -31,21 +34,21 @@ pub const PRESETS: &[Preset] = &[
         title: "Fig. 3: Gaussian delays",
         summary: "The mean already meets the CRLB. The filter that knows the noise matches it, and \
                   the one that must learn the noise does a little worse.",
-        settings: &[("exchanges", "30"), KNOWN],
+        settings: &[("exchanges", "30"), KNOWN, PAPER],
     },
     Preset {
         name: "fig3-exponential",
         title: "Fig. 3: exponential delays",
         summary: "The least delay pins the offset, with an error that falls as 1/N². Three \
                   Gaussians cannot imitate that sharp edge.",
-        settings: &[("delay", "exponential"), ("exchanges", "30"), KNOWN],
+        settings: &[("delay", "exponential"), ("exchanges", "30"), KNOWN, PAPER],
     },
     Preset {
         name: "informed",
         title: "Beating the CRLB?",
         summary: "The filters start from the true offset with J₀ = 1/σᵥ², and so seem to beat the \
                   bound whatever N is.",
-        settings: &[("start", "truth"), ("skew_sd", "0"), ("wander", "true")],
+        settings: &[("start", "truth"), ("skew_sd", "0"), ("wander", "true"), PAPER],
     },
     Preset {
         name: "asymmetric",
@@ -66,7 +69,8 @@ pub const PRESETS: &[Preset] = &[
             ("exchanges", "300"),
             ("skew", "25"),
             ("loss", "0.05"),
-            ("wrong_stamps", "0.02"),
+            ("wrong_stamps", "0.04"),
+            ("trials", "20"),
         ],
     },
 ];

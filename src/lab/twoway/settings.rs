@@ -23,6 +23,9 @@ pub const ESTIMATORS: &[Choice] = &[
     ("adaptive", "Adaptive"),
 ];
 
+const NOISES: &[Choice] = &[("estimated", "Estimated (EN)"), ("known", "Known (KN)")];
+const STARTS: &[Choice] = &[("mle", "The MLE"), ("truth", "The true offset")];
+
 const PATH: &str = "Path";
 const CLOCKS: &str = "Clocks";
 const FILTERS: &str = "Filters";
@@ -35,90 +38,155 @@ const fn simulated(setting: Setting) -> Setting {
 
 pub const SETTINGS: &[Setting] = &[
     Setting::choice("delay", "Delay law", LAWS).simulation_only().help(
-        "The law of the random part of each delay, before it is multiplied by the scale. No \
-         estimator is told it unless `noise` is known.",
+        "The law of the random part of each delay, before it is multiplied by the \
+         scale. No estimator is told it unless `noise` is known.",
     ),
     Setting::text("peer", "Peer").auto().replay_only().help(
-        "The peer that the panels follow. The results cover every peer. Auto takes the one with \
-         the most exchanges.",
+        "The peer that the panels follow. The results cover every peer. Auto takes the \
+         one with the most exchanges.",
     ),
-    Setting::number("tick_hz", "Tick rate", 1e-3, 1e12).auto().unit("Hz").log().replay_only().import().help(
-        "The rate of the counters, for a table whose stamps are ticks: 32768 for a watch crystal, \
-         1e6 for microseconds. Auto takes the unit from the file.",
-    ),
-    Setting::flag("resample", "Simulate with these delays").replay_only().help(
-        "Runs the simulator and the Monte Carlo trials on delays drawn from this peer's, where \
-         the true offset is known. The results are then simulated, not recorded.",
+    Setting::number("tick_hz", "Tick rate", 1e-3, 1e12)
+        .auto()
+        .unit("Hz")
+        .log()
+        .replay_only()
+        .import()
+        .help(
+            "The rate of the counters, for a table whose stamps are ticks: 32768 for a \
+             watch crystal, 1e6 for microseconds. Auto takes the unit from the file.",
+        ),
+    Setting::flag("resample", "Resample its delays").replay_only().help(
+        "Runs the simulator and the Monte Carlo trials on delays drawn from this \
+         peer's, where the true offset is known. The results are then simulated, not \
+         recorded.",
     ),
     simulated(Setting::integer("exchanges", "Exchanges", 1, 10_000))
         .default("25")
         .log()
         .help("N: the requests sent in one run, lost ones included."),
-    simulated(Setting::integer("trials", "Monte Carlo trials", 1, 100_000)).auto().log().help(
-        "The independent runs that each mean square error is averaged over. Auto is 500, and \
-         fewer for runs of over 30 exchanges.",
+    simulated(Setting::integer("trials", "Trials", 1, 100_000)).auto().log().help(
+        "The Monte Carlo runs that each mean square error is averaged over. Auto is \
+         500, and fewer for runs of over 30 exchanges.",
     ),
     Setting::subset("estimators", "Estimators", ESTIMATORS)
         .default("mle_gaussian,mle_exponential,kalman,gmkpf,igmkpf,adaptive")
         .help("The estimators to run. The two particle filters take most of the time."),
-    Setting::number("scale", "Delay scale", 1e-8, 10.0).default("1").unit("s").log().simulation_only().section(PATH).help(
-        "What the law is multiplied by: σₙ of Gaussian delays, the mean of exponential ones. At 1 \
-         the errors are the paper's numbers.",
-    ),
-    Setting::number("path_delay", "Fixed delay", 0.0, 100.0).auto().unit("s").simulation_only().section(PATH)
-        .help("d in (2): the part of each delay that never changes. Auto is four times the scale."),
-    simulated(Setting::number("asymmetry", "Asymmetry", -10.0, 10.0)).default("0").unit("s").section(PATH).help(
-        "How much longer the request's fixed delay is than the reply's. Every estimate is off by \
-         half of it.",
-    ),
-    simulated(Setting::number("loss", "Loss", 0.0, 0.9)).default("0").section(PATH)
+    Setting::number("scale", "Delay scale", 1e-8, 10.0)
+        .default("1")
+        .unit("s")
+        .log()
+        .simulation_only()
+        .section(PATH)
+        .help(
+            "What the law is multiplied by: σₙ of Gaussian delays, the mean of exponential \
+             ones. At 1 the errors are the paper's numbers.",
+        ),
+    Setting::number("path_delay", "Fixed delay", 0.0, 100.0)
+        .auto()
+        .unit("s")
+        .simulation_only()
+        .section(PATH)
+        .help(
+            "d in (2): the part of each delay that never changes. Auto is four times the \
+             scale.",
+        ),
+    simulated(Setting::number("asymmetry", "Asymmetry", -10.0, 10.0))
+        .default("0")
+        .unit("s")
+        .section(PATH)
+        .help(
+            "How much longer the request's fixed delay is than the reply's. Every estimate \
+             is off by half of it.",
+        ),
+    simulated(Setting::number("loss", "Loss", 0.0, 0.9))
+        .default("0")
+        .section(PATH)
         .help("The probability that an exchange loses its request or its reply."),
-    Setting::number("interval", "Interval", 1e-3, 1e4).default("20").unit("s").log().simulation_only().section(PATH)
+    Setting::number("interval", "Interval", 1e-3, 1e4)
+        .default("20")
+        .unit("s")
+        .log()
+        .simulation_only()
+        .section(PATH)
         .help("The time from one request to the next."),
-    simulated(Setting::number("offset", "True offset", -1e4, 1e4)).auto().unit("s").section(CLOCKS)
-        .help("The responder's clock minus the initiator's, at the start. Auto is twice the scale."),
-    simulated(Setting::number("skew", "True skew", -1000.0, 1000.0)).default("0").unit("ppm").section(CLOCKS)
-        .help("How much faster the responder's clock runs. Only `kalman` and `adaptive` model it."),
+    simulated(Setting::number("offset", "True offset", -1e4, 1e4))
+        .auto()
+        .unit("s")
+        .section(CLOCKS)
+        .help(
+            "The responder's clock minus the initiator's, at the start. Auto is twice the \
+             scale.",
+        ),
+    simulated(Setting::number("skew", "True skew", -1000.0, 1000.0))
+        .default("0")
+        .unit("ppm")
+        .section(CLOCKS)
+        .help(
+            "How much faster the responder's clock runs. Only `kalman` and `adaptive` model \
+             it.",
+        ),
     simulated(Setting::flag("wander", "True offset wanders")).section(CLOCKS).help(
-        "Whether the true offset takes the random steps of (1), with the variance σᵥ² that the \
-         filters assume. Otherwise it changes only by skew.",
+        "Whether the true offset takes the random steps of (1), with the variance σᵥ² \
+         that the filters assume. Otherwise it changes only by skew.",
     ),
-    simulated(Setting::number("wrong_stamps", "Wrong stamps", 0.0, 0.3)).default("0").section(CLOCKS)
+    simulated(Setting::number("wrong_stamps", "Wrong stamps", 0.0, 0.3))
+        .default("0")
+        .section(CLOCKS)
         .help("The probability that T2 or T3 is off by 20 to 200 times the scale, either way."),
-    simulated(Setting::choice("noise", "Noise density", &[("estimated", "Estimated (EN)"), ("known", "Known (KN)")]))
+    simulated(Setting::choice("noise", "Noise density", NOISES)).section(FILTERS).help(
+        "Whether `kalman` and `gmkpf` are told the delay law, as a Gaussian mixture. \
+         `igmkpf` always estimates it, so with `known` the two filters are the KN and \
+         EN of Fig. 3.",
+    ),
+    simulated(Setting::choice("start", "Filters start from", STARTS)).section(FILTERS).help(
+        "The mean of the prior of `kalman`, `gmkpf` and `igmkpf`. No real node knows \
+         the true offset: that choice shows how a filter can seem to beat the CRLB.",
+    ),
+    Setting::number("information", "Prior information J₀", 1e-6, 1e12)
+        .auto()
+        .log()
         .section(FILTERS)
         .help(
-            "Whether `kalman` and `gmkpf` are told the delay law, as a Gaussian mixture. `igmkpf` \
-             always estimates it, so with `known` the two filters are the KN and EN of Fig. 3.",
+            "J₀ in (8), in units of 1/σₙ²: how firmly the filters hold their start. One \
+             exchange brings 2. Auto is 1, or 1/σᵥ² when they start from the truth.",
         ),
-    simulated(Setting::choice("start", "Filters start from", &[("mle", "The MLE"), ("truth", "The true offset")]))
+    Setting::number("process_noise", "Process noise σᵥ²", 1e-12, 100.0)
+        .default("1e-6")
+        .log()
         .section(FILTERS)
         .help(
-            "The mean of the prior of `kalman`, `gmkpf` and `igmkpf`. No real node knows the true \
-             offset: that choice shows how a filter can seem to beat the CRLB.",
+            "σᵥ² in (1), in units of the delays' variance σₙ². Raise it to make the filters \
+             follow an offset that moves.",
         ),
-    Setting::number("information", "Prior information J₀", 1e-6, 1e12).auto().log().section(FILTERS).help(
-        "J₀ in (8), in units of 1/σₙ²: how firmly the filters hold their start. One exchange \
-         brings 2. Auto is 1, or 1/σᵥ² when they start from the truth.",
-    ),
-    Setting::number("process_noise", "Process noise σᵥ²", 1e-12, 100.0).default("1e-6").log().section(FILTERS).help(
-        "σᵥ² in (1), in units of the delays' variance σₙ². Raise it to make the filters follow an \
-         offset that moves.",
-    ),
-    Setting::number("skew_sd", "Expected skew", 0.0, 1e5).default("100").unit("ppm").section(FILTERS)
-        .help("The deviation of the skew in the prior of `kalman`. At 0 it estimates the offset alone."),
-    Setting::integer("particles", "Particles", 20, 5000).default("500").log().section(FILTERS)
+    Setting::number("skew_sd", "Expected skew", 0.0, 1e5)
+        .default("100")
+        .unit("ppm")
+        .section(FILTERS)
+        .help(
+            "The deviation of the skew in the prior of `kalman`. At 0 it estimates the \
+             offset alone.",
+        ),
+    Setting::integer("particles", "Particles", 20, 5000)
+        .default("500")
+        .log()
+        .section(FILTERS)
         .help("The particles that `gmkpf` and `igmkpf` draw at each exchange."),
-    Setting::integer("components", "Mixture components", 1, 8).default("3").section(FILTERS)
+    Setting::integer("components", "Mixture components", 1, 8)
+        .default("3")
+        .section(FILTERS)
         .help("The Gaussians in a particle filter's posterior and in its noise density."),
     Setting::integer("window", "Window", 16, 1000).default("100").log().section(FILTERS).help(
-        "The latest exchanges from which `adaptive` takes the offset and `igmkpf` the noise \
-         density. Shorter follows a wandering clock better; longer averages more.",
+        "The latest exchanges from which `adaptive` takes the offset and `igmkpf` the \
+         noise density. Shorter follows a wandering clock better; longer averages more.",
     ),
-    Setting::flag("detrend", "Remove drift").view().section(VIEW)
+    Setting::flag("detrend", "Remove drift")
+        .view()
+        .section(VIEW)
         .help("Subtracts the steady drift from the plotted offsets, so that the detail shows."),
-    simulated(Setting::flag("priors", "Compare priors")).view().section(VIEW)
-        .help("Brings the bounds of Fig. 1, one for each J₀, up beside the mean square errors."),
+    simulated(Setting::flag("priors", "Compare priors")).view().section(VIEW).help(
+        "Brings the bounds of Fig. 1, one for each J₀, up beside the mean square \
+         errors.",
+    ),
 ];
 
 /// The options of estimators that are told nothing but what the user has set.

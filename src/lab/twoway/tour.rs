@@ -5,7 +5,7 @@ use crate::lab::TourStep;
 pub const TOUR: &[TourStep] = &[
     TourStep {
         title: "Four stamps",
-        setup: "at=1",
+        setup: "trials=50&at=1",
         panel: "ladder",
         text: "A sends a request and B replies, each stamping with its own clock. Here \
                U = T2 − T1 is {up} and V = T4 − T3 is {down}. The offset adds to U and subtracts \
@@ -13,13 +13,13 @@ pub const TOUR: &[TourStep] = &[
         question: "What makes that estimate wrong?",
         choices: &["A long round trip", "Two delays that differ", "A slow reply from B"],
         correct: 1,
-        reveal: "at=1",
+        reveal: "trials=50&at=1",
         answer: "Equal delays cancel, however long they are. These two differed, and the estimate \
                  is off by half of the difference: {mle_gaussian_error}.",
     },
     TourStep {
         title: "Mean or minimum?",
-        setup: "delay=exponential&estimators=mle_gaussian,mle_exponential&at=6",
+        setup: "delay=exponential&estimators=mle_gaussian&at=end",
         panel: "wedge",
         text: "In a queue a message can be very late but never early. The exchanges then fill a \
                wedge: the quicker the round trip, the less room there is for error.",
@@ -36,7 +36,7 @@ pub const TOUR: &[TourStep] = &[
     },
     TourStep {
         title: "The wrong law",
-        setup: "estimators=mle_gaussian,mle_exponential&at=6",
+        setup: "estimators=mle_gaussian&at=end",
         panel: "estimates",
         text: "Now the delays are Gaussian: they scatter to both sides, with no floor.",
         question: "How does the minimum do now?",
@@ -48,11 +48,11 @@ pub const TOUR: &[TourStep] = &[
     },
     TourStep {
         title: "Learning the law",
-        setup: "preset=congestion&at=4",
+        setup: "preset=congestion&exchanges=8&at=end",
         panel: "noise",
         text: "Most messages here are prompt, and one in seven is held up for seconds. IGMKPF fits \
                a few Gaussians to the delays that it has seen, and weighs each new message by them.",
-        question: "How will it compare with the better of the two MLEs?",
+        question: "After 25 exchanges, how will it compare with the better of the two MLEs?",
         choices: &["Clearly better", "About the same", "Clearly worse"],
         correct: 0,
         reveal: "preset=congestion&at=end",
@@ -79,20 +79,20 @@ pub const TOUR: &[TourStep] = &[
     },
     TourStep {
         title: "What nobody can see",
-        setup: "preset=asymmetric&at=2",
+        setup: "preset=asymmetric&exchanges=2&trials=50&at=1",
         panel: "estimates",
         text: "On this path every request takes {asymmetry} longer than every reply, as on a link \
                that is slower upstream than down.",
         question: "Which estimators will find the true offset?",
         choices: &["Those that learn the law", "All of them, given time", "None"],
         correct: 2,
-        reveal: "preset=asymmetric&at=end",
+        reveal: "preset=asymmetric&trials=50&at=end",
         answer: "All are off by half the asymmetry: Adaptive by {adaptive_error}, far outside its \
                  own interval. The stamps are exactly those of a symmetric path and another offset.",
     },
     TourStep {
         title: "Real clocks drift",
-        setup: "preset=motes&at=20",
+        setup: "preset=motes&exchanges=10&at=end",
         panel: "estimates",
         text: "These two crystals differ by 25 ppm, some messages are lost, and a few stamps are \
                wrong. The paper's model has a constant offset.",

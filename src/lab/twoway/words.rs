@@ -18,19 +18,20 @@ pub fn margin(estimate: &Estimate) -> Option<f64> {
     estimate.interval.map(|[low, high]| (high - low) / 2.0)
 }
 
-/// "2.03 s ± 280 ms", the margin being that of the 95 % interval.
-pub fn belief(estimate: &Estimate) -> String {
-    match margin(estimate) {
-        Some(margin) => {
-            format!("{} ± {}", offset(estimate.offset, margin), format::seconds(margin))
-        }
-        None => offset(estimate.offset, f64::INFINITY),
-    }
+/// The same as text.
+pub fn plus_minus(estimate: Option<Estimate>) -> String {
+    let margin = estimate.as_ref().and_then(margin);
+    margin.map_or(UNKNOWN.into(), |margin| format!("±\u{a0}{}", format::seconds(margin)))
 }
 
-/// "−10.43 ppm".
+/// An estimate's offset, to the digits that its interval warrants.
+pub fn estimated(estimate: Option<Estimate>) -> String {
+    estimate.map_or(UNKNOWN.into(), |it| offset(it.offset, margin(&it).unwrap_or(f64::INFINITY)))
+}
+
+/// "−10.430 ppm".
 pub fn skew(skew: Option<f64>) -> String {
-    skew.map_or(UNKNOWN.into(), |skew| format!("{}\u{a0}ppm", format::significant(skew * 1e6, 4)))
+    skew.map_or(UNKNOWN.into(), |skew| format!("{}\u{a0}ppm", format::fixed(skew * 1e6, 3)))
 }
 
 /// "0.0200 s²", in the square of the unit that suits its root.

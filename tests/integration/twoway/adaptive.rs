@@ -51,7 +51,9 @@ fn it_does_well_on_laws_that_the_simulator_lacks() {
     let triangular = Law::Recorded(pairs.collect());
     let pareto = Law::Recorded(quantiles().map(|share| share.powf(-0.7)).collect());
     for (law, most) in [(uniform, 1.0), (triangular, 1.25), (pareto, 0.01)] {
-        let (world, mut squares, mut hits) = (world(law), [0.0; 2], 0);
+        // So quick that no crystal drifts measurably: doubt about the skew has a cost of its own.
+        let world = World { interval: 0.02, ..world(law) };
+        let (mut squares, mut hits) = ([0.0; 2], 0);
         for seed in 0..300 {
             let (seen, mut mean) = (exchanges(&world, seed, 25), GaussianMle::default());
             mean.absorb_all(&seen);

@@ -20,7 +20,8 @@ fn the_mles_match_their_closed_forms() {
     for (exchanges, scale) in [(5.0, 1.0), (25.0, 1.0), (60.0, 0.002)] {
         let link = |delay: &str| {
             format!(
-                "twoway?delay={delay}&estimators=mle_{delay}&exchanges={exchanges}&scale={scale}&trials=8000"
+                "twoway?delay={delay}&estimators=mle_{delay}&exchanges={exchanges}&scale={scale}\
+                 &trials=8000"
             )
         };
         let crlb = scale * scale / (2.0 * exchanges);

@@ -180,11 +180,13 @@ fn peerstats_is_read_with_a_caution() {
 fn chrony_gives_server_minus_client() {
     let rule = "=".repeat(100);
     let banner = format!(
-        "{rule}\n   Date (UTC) Time     IP Address   L St 123 567 ABCD  LP RP Score    Offset  Peer del. Peer disp.  Root del. Root disp. Refid     MTxRx\n{rule}\n"
+        "{rule}\n   Date (UTC) Time     IP Address   L St 123 567 ABCD  LP RP Score    \
+         Offset  Peer del. Peer disp.  Root del. Root disp. Refid     MTxRx\n{rule}\n"
     );
     let line = |second: u32, tests: &str, offset: &str| {
         format!(
-            "2024-03-01 10:00:{second:02} 198.51.100.4    N  2 {tests}   6  6 0.00 {offset}  1.200e-02  2.000e-06  1.000e-03  5.000e-04 C0000201 4B K H\n"
+            "2024-03-01 10:00:{second:02} 198.51.100.4    N  2 {tests}   6  6 0.00 {offset}  \
+             1.200e-02  2.000e-06  1.000e-03  5.000e-04 C0000201 4B K H\n"
         )
     };
     let good = |second| line(second, "111 111 1111", " 2.500e-04");

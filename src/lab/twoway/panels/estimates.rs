@@ -44,7 +44,9 @@ pub fn panel(moment: &Moment, detrend: bool) -> Panel {
         Some(_) => "Estimates".into(),
         None => format!("Offset of {}", record.peer),
     };
-    Panel::new("estimates", title, 6, chart).controls(&["detrend"]).caption(
+    let can_drift = simulation.is_none_or(|it| it.scenario.world.skew != 0.0);
+    let controls: &[&str] = if can_drift { &["detrend"] } else { &[] };
+    Panel::new("estimates", title, 6, chart).controls(controls).caption(
         "Grey dots are single exchanges, and lines are the estimates from the exchanges up to \
          there. The band is the 95 % interval of Adaptive. Lines break at gaps and at clock steps, \
          which are dotted; crosses along the foot mark wrong stamps.",

@@ -9,6 +9,9 @@ const CURVE_POINTS: u32 = 160;
 const BINS: usize = 28;
 const MAX_PARTICLES: usize = 500;
 
+/// The room that curves get, over the height of the tallest bar.
+const HEADROOM: f64 = 1.3;
+
 /// Its multiples, less their whole parts, spread evenly over 0 to 1.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
@@ -40,7 +43,7 @@ pub fn posterior(moment: &Moment) -> Panel {
     let truth = moment.truth().filter(|_| shown.is_some()).map_or(f64::NAN, |truth| truth - base);
     chart.add(Layer::new(Mark::Vertical(truth), Colour::Ink).dashed());
 
-    Panel::new("posterior", "Particles and posterior", 4, chart).caption(
+    Panel::new("posterior", "Particle posterior", 4, chart).caption(
         "Each curve is a filter's belief about the offset, scaled to a peak of one. Dots are the \
          latest particles, each at its offset and spread under the curve to a height that grows \
          with its weight. A dashed line is the truth.",
@@ -94,11 +97,13 @@ pub fn noise(moment: &Moment) -> Panel {
     let range = delay_range(moment, &delays);
     let bin = (range[1] - range[0]) / BINS as f64;
     let x = Axis::new("One-way delay", "s").range(range[0], range[1]);
-    let mut chart = Chart::new(x, Axis::new("Share", "%").starting_at(0.0));
+    let bars = histogram(&delays, range[0], bin);
+    let tallest = bars.iter().map(|bar| bar[3]).reduce(f64::max);
+    // In steps of ten, so that the axis seldom moves.
+    let top = tallest.map(|share| (HEADROOM * share / 10.0).floor() * 10.0 + 10.0);
+    let mut chart = Chart::new(x, Axis { range: [Some(0.0), top], ..Axis::new("Share", "%") });
     chart.placeholder = "No exchange yet".into();
-    chart.add(
-        Layer::new(Mark::Rects(histogram(&delays, range[0], bin)), Colour::Muted).opacity(0.55),
-    );
+    chart.add(Layer::new(Mark::Rects(bars), Colour::Muted).opacity(0.55));
 
     let curve =
         |density: &dyn Fn(f64) -> f64| grid(range).map(|x| [x, 100.0 * bin * density(x)]).collect();
@@ -151,7 +156,7 @@ fn grid([low, high]: [f64; 2]) -> impl Iterator<Item = f64> {
 
 fn waiting(moment: &Moment) -> String {
     match moment.run.bank.filters().next() {
-        Some(_) => "Needs two exchanges".into(),
+        Some(_) => "No particles yet".into(),
         None => "Turn on GMKPF or IGMKPF".into(),
     }
 }

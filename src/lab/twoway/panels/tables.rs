@@ -15,18 +15,18 @@ pub fn estimators(moment: &Moment) -> Panel {
     let row = |&method: &Method| {
         let estimate = moment.estimate(method);
         let offset = estimate.map_or(UNKNOWN.into(), |it| words::offset(it.offset, detail));
-        let mut cells = vec![method.label().into(), offset, margin(estimate)];
+        let mut cells = vec![method.label().into(), offset, words::plus_minus(estimate)];
         cells.extend(scores(moment, method).unwrap_or_else(|| vec![skew(estimate)]));
         Row { colour: Some(method.colour()), ..Row::new(cells) }
     };
     let (columns, caption): (&[&str], _) = match moment.record.simulation() {
         Some(_) => (
-            &["Estimator", "Offset", "± 95 %", "MSE", "÷ better MLE", "Coverage"],
+            &["Estimator", "Offset", "95 % interval", "MSE", "÷ better MLE", "Coverage"],
             "The offset and its interval are this run's, now. The rest is over all trials at the \
              last N; coverage is how often the interval held the truth.",
         ),
         None => (
-            &["Estimator", "Offset", "± 95 %", "Skew (ppm)"],
+            &["Estimator", "Offset", "95 % interval", "Skew (ppm)"],
             "What each estimator believes now. An interval rests on that estimator's own model, \
              and none allows for an asymmetric path.",
         ),
@@ -46,10 +46,6 @@ fn scores(moment: &Moment, method: Method) -> Option<Vec<String>> {
     ])
 }
 
-fn margin(estimate: Option<Estimate>) -> String {
-    seconds(estimate.as_ref().and_then(words::margin).unwrap_or(f64::NAN))
-}
-
 fn skew(estimate: Option<Estimate>) -> String {
     format::fixed(estimate.and_then(|it| it.skew).map_or(f64::NAN, |skew| skew * 1e6), 3)
 }
@@ -60,12 +56,11 @@ pub fn peers(moment: &Moment, recording: &Recording) -> Panel {
         let survey = surveys.get(peer).map(AsRef::as_ref);
         let survey = survey.or((peer == recording.watched).then_some(&moment.record.survey));
         let estimate = survey.and_then(|survey| survey.estimate);
-        let offset = |it: Estimate| words::offset(it.offset, words::margin(&it).unwrap_or(1.0));
         let cells = vec![
             id.clone(),
             format::count(log.exchanges[peer].len()),
             seconds(survey.map_or(f64::NAN, Survey::median_trip)),
-            estimate.map_or(UNKNOWN.into(), offset),
+            words::estimated(estimate),
             skew(estimate),
         ];
         Row {
