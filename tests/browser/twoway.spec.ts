@@ -67,7 +67,7 @@ test("a peer is picked from the table, and its delays are resampled", async ({ p
   await expect(readout(page, "Offset (Adaptive)")).toContainText(/−(7\.9|8\.0)/);
 
   await set(page, "resample", true);
-  await expect(page.getByText("Simulated, not recorded").first()).toBeVisible();
+  await expect(page.getByText("the clocks are made up").first()).toBeVisible();
   await expect(panel(page, "mse")).toBeVisible();
 });
 
