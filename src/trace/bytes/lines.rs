@@ -172,18 +172,16 @@ fn whole_lines(bytes: &[u8]) -> usize {
     memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map_or(0, |end| end + 1)
 }
 
-/// Appends whole lines to `text`. A line that is not UTF-8 is Windows-1252, so the first such byte
+/// Appends whole lines to `text`. A byte that is not UTF-8 is Windows-1252, so the first of them
 /// may come anywhere in a file. Byte-order marks, NULs and terminal colours are dropped.
 fn decode(bytes: &[u8], text: &mut String) {
     let start = text.len();
     match std::str::from_utf8(bytes) {
         Ok(valid) => text.push_str(valid),
         Err(_) => {
-            for line in bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')) {
-                match std::str::from_utf8(line) {
-                    Ok(valid) => text.push_str(valid),
-                    Err(_) => text.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
-                }
+            for chunk in bytes.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
             }
         }
     }

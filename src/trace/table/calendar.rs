@@ -179,17 +179,16 @@ impl<'a> Walk<'a> {
             offset: civil.offset.or(other.offset),
         };
         let instant = self.place(civil, taken)?;
-        if let Some(previous) = self.previous.filter(|&previous| previous != instant) {
+        if let Some(previous) =
+            self.previous.filter(|&previous| previous != instant || taken == Some(instant))
+        {
             let step = instant.saturating_sub(previous);
-            self.steps[usize::from(step > 0)] += 1;
-            if civil.offset.is_none()
-                && self.calendar.zone.is_none()
-                && self.calendar.has_dates
-                && (25 * MINUTE..=2 * HOUR).contains(&step.saturating_abs())
-            {
+            // A node that repeats a time has, in effect, stepped against the flow.
+            self.steps[usize::from(step > 0 || step == 0 && self.step < 0)] += 1;
+            if civil.offset.is_none() && self.calendar.zone.is_none() && self.calendar.has_dates {
                 self.watch(previous.min(instant), step, line);
             }
-            self.step = step;
+            self.step = if step == 0 { self.step } else { step };
         }
         self.previous = Some(instant);
         Some(instant)
@@ -219,24 +218,23 @@ impl<'a> Walk<'a> {
                 let expected = self
                     .previous
                     .map_or(both[0], |previous| previous.saturating_add(self.step.signum()));
+                // With a row an hour, both readings of the hour lie nearest to the first.
+                let taken = taken.filter(|_| self.step.saturating_abs() > HOUR - MINUTE);
                 both.into_iter()
                     .min_by_key(|&instant| (Some(instant) == taken, instant.abs_diff(expected)))
             }
         }
     }
 
-    /// Notes a step that is an hour off, early on a Sunday in a month when clocks change.
+    /// Notes a step that is an hour longer or shorter than the last, on a night when clocks change.
+    #[inline]
     fn watch(&mut self, earlier: i64, step: i64, line: usize) {
-        let is_then = |time: DateTime| {
-            time.weekday() == Weekday::Sunday
-                && time.hour() <= 3
-                && matches!(time.month(), 3 | 4 | 9..=11)
-        };
+        let excess = step.saturating_sub(self.step).saturating_mul(self.step.signum());
         let is_hour_off =
-            (step.saturating_sub(self.step).saturating_abs() - HOUR).abs() <= 2 * MINUTE;
+            (HOUR - 2 * MINUTE..=HOUR + 2 * MINUTE).contains(&excess.saturating_abs());
         if is_hour_off
-            && self.step.saturating_abs() < step.abs() + MINUTE
-            && wall_clock(earlier).is_some_and(is_then)
+            && self.step.saturating_abs() <= HOUR
+            && wall_clock(earlier).is_some_and(|time| clocks_change(time, excess > 0))
         {
             self.changes[usize::from(self.step > 0)].get_or_insert(line);
         }
@@ -248,6 +246,16 @@ impl<'a> Walk<'a> {
         self.changes[usize::from(forward >= back)]
             .filter(|_| back.min(forward) <= 1 + back.max(forward) / 5)
     }
+}
+
+/// Whether the clocks go `forward`, or back, about then in Europe, North America or Australasia.
+fn clocks_change(time: DateTime, forward: bool) -> bool {
+    let is_day = match (time.month(), time.day()) {
+        (3, 8..=14 | 25..) | (9, 24..) | (10, ..=7) => forward,
+        (10, 25..) | (4 | 11, ..=7) => !forward,
+        _ => false,
+    };
+    is_day && time.weekday() == Weekday::Sunday && time.hour() <= 3
 }
 
 fn wall_clock(nanos: i64) -> Option<DateTime> {
