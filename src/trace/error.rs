@@ -77,15 +77,13 @@ impl fmt::Display for ImportError {
         if cfg!(target_arch = "wasm32") {
             return Ok(());
         }
-        // The tick rate is also a setting of the labs that count ticks.
-        let option = if key == "tick_hz" { "--set" } else { "--map" };
         if choices.is_empty() {
-            return write!(f, "\nAnswer with {option} {key}=NAME");
+            return write!(f, "\nAnswer with --map {key}=NAME");
         }
         write!(f, "\nAnswer with, for example:")?;
         choices
             .iter()
-            .try_for_each(|each| write!(f, "\n  {option} {key}={}  ({})", each.value, each.label))
+            .try_for_each(|each| write!(f, "\n  --map {key}={}  ({})", each.value, each.label))
     }
 }
 

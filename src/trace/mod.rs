@@ -107,7 +107,7 @@ pub struct Log {
     pub records: Records,
     pub report: Report,
     pub warnings: Vec<String>,
-    /// Reads the files in the same way again, with nothing left to detect.
+    /// Reads the files in the same way again, with their formats and roles spelt out.
     pub mapping: Mapping,
 }
 

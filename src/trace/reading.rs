@@ -51,7 +51,7 @@ pub(super) fn run(
     let tick_hz = request
         .setting("tick_hz")
         .and_then(|text| text.parse().ok())
-        .filter(|&rate: &f64| rate > 0.0);
+        .filter(|&rate: &f64| rate > 0.0 && survey.reader.counts_ticks);
     let tables = table::settle(&plans, tick_hz, &mut warnings)?.into_iter().map(Rc::new).collect();
     let mut import = Import {
         members,

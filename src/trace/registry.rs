@@ -10,6 +10,8 @@ pub(super) struct Reader {
     pub read: fn(&mut Import) -> Result<Records, ImportError>,
     /// Another lab whose logs this one can replay too.
     pub borrows: Option<&'static str>,
+    /// Whether the setting `tick_hz` is one of its own, and not left over from another lab.
+    pub counts_ticks: bool,
 }
 
 pub(super) static READERS: [Reader; 5] = [
@@ -18,30 +20,35 @@ pub(super) static READERS: [Reader; 5] = [
         formats: clocks::FORMATS,
         read: |import| Ok(Records::Clocks(Rc::new(clocks::read(import)?))),
         borrows: None,
+        counts_ticks: true,
     },
     Reader {
         lab: "sensors",
         formats: sensors::FORMATS,
         read: |import| Ok(Records::Sensors(Rc::new(sensors::read(import)?))),
         borrows: None,
+        counts_ticks: false,
     },
     Reader {
         lab: "ranging",
         formats: ranging::FORMATS,
         read: |import| Ok(Records::Ranging(Rc::new(ranging::read(import)?))),
         borrows: None,
+        counts_ticks: false,
     },
     Reader {
         lab: "twoway",
         formats: twoway::FORMATS,
         read: |import| Ok(Records::Twoway(Rc::new(twoway::read(import)?))),
         borrows: None,
+        counts_ticks: true,
     },
     Reader {
         lab: "tdma",
         formats: tdma::FORMATS,
         read: |import| Ok(Records::Tdma(Rc::new(tdma::read(import)?))),
         borrows: Some("clocks"),
+        counts_ticks: true,
     },
 ];
 

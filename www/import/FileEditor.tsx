@@ -32,8 +32,8 @@ export function FileEditor({ draft, inspection }: Props): JSX.Element | null {
     draft.edit(isShared ? kin : [file], change);
     // The lab's setting would win over the mapping's.
     const { tick_hz } = change({});
-    if (tick_hz && draft.request.settings.some(([key]) => key === "tick_hz"))
-      draft.setSetting("tick_hz", String(tick_hz));
+    const isSet = draft.request.settings.some(([key]) => key === "tick_hz");
+    if (tick_hz && isSet) draft.setSetting("tick_hz", String(tick_hz));
   };
   const setFormat = (id: string | undefined): void =>
     draft.edit(isShared && id !== IGNORE && format ? kin : [file], startOver({ format: id }));

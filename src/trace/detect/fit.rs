@@ -1,6 +1,6 @@
 //! How well one file fits one format.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 use super::roles;
@@ -154,24 +154,45 @@ impl Fit {
         if self.format.companion || self.is_positional || chosen.is_positional {
             return false;
         }
-        let takes_rest =
-            |fit: &Self| fit.format.roles.iter().any(|role| matches!(role.span, Span::Rest(_)));
-        if self.confidence == Confidence::Sure {
-            return chosen.confidence == Confidence::Sure
-                && (takes_rest(self) || takes_rest(chosen));
+        match (self.confidence, chosen.confidence) {
+            (Confidence::Sure, Confidence::Sure) => self.takes_rest() || chosen.takes_rest(),
+            (Confidence::Likely, Confidence::Sure) => self.takes_rest() && chosen.has_idle_stamps(),
+            (_, Confidence::Sure) => false,
+            _ => self.nearly_takes_from(chosen),
         }
-        // Its columns would pass for readings only because one header has an unusual name.
-        let is_leftover = |column: &usize| {
+    }
+
+    fn takes_rest(&self) -> bool {
+        self.format.roles.iter().any(|role| matches!(role.span, Span::Rest(_)))
+    }
+
+    /// Whether its stamps hover and repeat as no clock does, but thermocouples T1 to T4 would.
+    fn has_idle_stamps(&self) -> bool {
+        let stamps: Vec<_> =
+            self.filled().filter(|(role, _)| role.kind == Kind::Stamp && role.required).collect();
+        let is_idle = |(_, columns): &(&Role, &[usize])| {
+            let numbers = self.sample.numbers(columns[0]);
+            let rises = numbers.windows(2).filter(|pair| pair[0] < pair[1]).count();
+            let falls = numbers.windows(2).filter(|pair| pair[0] > pair[1]).count();
+            let distinct: HashSet<u64> = numbers.iter().map(|number| number.to_bits()).collect();
+            5 * rises.min(falls) > rises.max(falls) && 10 * distinct.len() < 9 * numbers.len()
+        };
+        stamps.len() > 1 && stamps.iter().all(is_idle)
+    }
+
+    /// Whether it lacks only one role, and `chosen` takes its other columns for mere readings.
+    fn nearly_takes_from(&self, chosen: &Self) -> bool {
+        let is_leftover = |column: usize| {
             chosen.filled().any(|(role, columns)| {
-                matches!(role.span, Span::Rest(_)) && columns.contains(column)
+                matches!(role.span, Span::Rest(_)) && columns.contains(&column)
             })
         };
         let is_telling = |(role, columns): &(&Role, &[usize])| {
-            role.required && role.kind != Kind::Time && is_leftover(&columns[0])
+            // Sensors, too, are called a and b.
+            let name = &self.names[columns[0]];
+            role.required && is_leftover(columns[0]) && (name.len() > 1 || name == role.key)
         };
-        chosen.confidence < Confidence::Sure
-            && self.lacking().count() == 1
-            && self.filled().filter(is_telling).count() >= 2
+        self.lacking().count() == 1 && self.filled().filter(is_telling).count() >= 2
     }
 
     /// Checks that every required role has a column.

@@ -77,6 +77,7 @@ struct Columns<'a> {
     is_free: Vec<bool>,
     /// Whether a column lacks a name that the others have, as a data frame's index does.
     is_index: Vec<bool>,
+    is_temperature: Vec<bool>,
 }
 
 impl<'a> Columns<'a> {
@@ -93,7 +94,17 @@ impl<'a> Columns<'a> {
         };
         let (is_free, is_index) =
             (vec![true; names.len()], (0..names.len()).map(is_index).collect());
-        Self { sample, spellings: names.iter().map(spell).collect(), is_free, is_index }
+        let is_temperature = names
+            .iter()
+            .map(|name| matches!(name::split_unit(name).1, Some("°C" | "°F")))
+            .collect();
+        Self {
+            sample,
+            spellings: names.iter().map(spell).collect(),
+            is_free,
+            is_index,
+            is_temperature,
+        }
     }
 
     fn take(&mut self, column: usize) -> usize {
@@ -112,12 +123,10 @@ impl<'a> Columns<'a> {
     fn suits(&self, column: usize, kind: Kind) -> bool {
         let content = self.sample.contents[column];
         match kind {
-            Kind::Id => {
-                content != Content::Number || self.sample.is_all && self.sample.rows().len() < 2
-            }
+            Kind::Id => content != Content::Number,
             Kind::Text => true,
             Kind::Number | Kind::Duration => content.is_numeric() || content == Content::Empty,
-            Kind::Time | Kind::Stamp => content != Content::Text,
+            Kind::Time | Kind::Stamp => content != Content::Text && !self.is_temperature[column],
         }
     }
 

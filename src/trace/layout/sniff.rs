@@ -13,6 +13,8 @@ const TRIAL_LINES: usize = 60;
 const SPACES_HANDICAP: f64 = 0.8;
 /// A key that is this much rarer than the commonest belongs to debug output.
 const RARE_KEY: usize = 20;
+/// A layout must explain one line in this many to count in full.
+const RARE_RECORD: usize = 30;
 
 /// In order of preference.
 const POSITIONAL: [Syntax; 5] = [
@@ -104,7 +106,7 @@ fn score(layout: &Layout, lines: &[&str]) -> f64 {
     let (mut splitter, mut cells) = (Splitter::new(layout), Cells::default());
     let lead = layout.prefix.names().len();
     let is_positional = layout.syntax.is_positional();
-    let mut total = 0;
+    let (mut total, mut records) = (0, 0);
     for line in lines {
         let has_tabs = !matches!(layout.syntax, Syntax::Delimited(b'\t')) || line.contains('\t');
         let is_record = splitter.split(line, &mut cells) == Outcome::Cells && has_tabs;
@@ -115,12 +117,17 @@ fn score(layout: &Layout, lines: &[&str]) -> f64 {
             (false, ..) => false,
             (_, true, 0) => cells.len() > 1,
             (_, true, _) => own > 1,
-            (_, false, _) => true,
+            (_, false, _) => own > 0,
         };
+        records += usize::from(counts);
         for index in typed.into_iter().filter(|&index| counts || index < lead) {
             let key = index.checked_sub(lead).and_then(|index| layout.keys.get(index));
             total += cells.get(index).len() + key.map_or(0, |key| key.len() + 1);
         }
+    }
+    // Prefixes alone, with nothing behind them, are the first columns of a plain table.
+    if records * RARE_RECORD < lines.len() {
+        total = total.min(records);
     }
     let is_spaces = matches!((layout.syntax, layout.prefix), (Syntax::Spaces, Prefix::None));
     total as f64 * if is_spaces { SPACES_HANDICAP } else { 1.0 }

@@ -6,10 +6,10 @@ use std::rc::Rc;
 use super::formats::{MATRIX, TOA5};
 use super::signal::{Channel, Offer, Signal};
 use super::{Axis, Stamp, quantity};
-use crate::format::count;
+use crate::format::{count, counted};
 use crate::observation::Timestamp;
 use crate::trace::error::quoted;
-use crate::trace::value::unit;
+use crate::trace::value::{name, unit};
 use crate::trace::{Clock, Column, Decimal, Import, ImportError, Origin, Row, Skip, Table, limits};
 
 #[derive(Clone, Copy, Debug)]
@@ -101,7 +101,7 @@ pub fn read(
         import.warn(format!(
             "{}: {} held no number, and counted as gaps.",
             table.name,
-            crate::format::counted(file.unreadable, "cell")
+            counted(file.unreadable, "cell")
         ));
     }
     if let (None, [only]) = (table.column("node"), &mut file.pieces[..]) {
@@ -164,7 +164,7 @@ impl<'a> File<'a> {
                         .unit(channel.column)
                         .is_some_and(|symbol| unit::known(symbol).is_some()) =>
             {
-                crate::trace::value::name::split_unit(&channel.name).0.into()
+                name::split_unit(&channel.name).0.into()
             }
             false => channel.name.clone(),
         }
@@ -175,7 +175,7 @@ impl<'a> File<'a> {
         let (is_station, is_logger) =
             (table.column("duration").is_some(), table.format.id == TOA5.id);
         let is_alone = self.picked.len() == 1 && table.column("node").is_none();
-        let stamp = match (is_station, is_logger && quantity::statistic(&channel.name) > 0) {
+        let stamp = match (is_station, is_logger && channel.rank > 0) {
             (true, _) => Stamp::Start,
             (_, true) => Stamp::End,
             _ => Stamp::Instant,

@@ -17,7 +17,7 @@ pub struct Sensor {
 
 /// Groups `pieces` into sensors with distinct ids.
 pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
-    let mut families: BTreeMap<(Option<String>, String), Vec<Vec<Piece>>> = BTreeMap::new();
+    let mut families: BTreeMap<(Option<String>, String), Vec<Vec<Spanned>>> = BTreeMap::new();
     for piece in pieces {
         // Unnamed sensors can be one only if their files are named alike.
         let kind = if piece.id.is_none() {
@@ -26,6 +26,7 @@ pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
             String::new()
         };
         let groups = families.entry((piece.id.clone(), kind)).or_default();
+        let piece = Spanned::of(piece);
         match groups.iter_mut().find(|group| group.iter().all(|earlier| continues(earlier, &piece)))
         {
             Some(group) => group.push(piece),
@@ -36,7 +37,8 @@ pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
     let mut sensors = Vec::new();
     for ((id, _), groups) in families {
         let is_shared = groups.len() > 1;
-        for pieces in groups {
+        for group in groups {
+            let pieces: Vec<Piece> = group.into_iter().map(|spanned| spanned.piece).collect();
             let stem = common_stem(&pieces, tables);
             let id = id.as_ref().map_or(stem.clone(), |id| {
                 if is_shared { format!("{id} ({stem})") } else { id.clone() }
@@ -67,8 +69,8 @@ pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
 
 /// Whether two pieces can be of one sensor: they never report different values for one time, or
 /// hardly ever. Without an id to go by, they must also follow one another.
-fn continues(a: &Piece, b: &Piece) -> bool {
-    let (Some(first), Some(second)) = (span(a), span(b)) else { return true };
+fn continues(earlier: &Spanned, next: &Spanned) -> bool {
+    let (a, b, first, second) = (&earlier.piece, &next.piece, earlier.span, next.span);
     let shared = first.0.max(second.0)..=first.1.min(second.1);
     if shared.is_empty() {
         return true;
@@ -95,11 +97,21 @@ fn continues(a: &Piece, b: &Piece) -> bool {
     }
 }
 
-/// The times that a piece covers. In a long one, the odd stray date does not count.
-fn span(piece: &Piece) -> Option<(Timestamp, Timestamp)> {
-    let mut times: Vec<Timestamp> = piece.readings.iter().map(|reading| reading.time).collect();
-    let (strays, last) = (times.len() / 200, times.len().checked_sub(1)?);
-    Some((*times.select_nth_unstable(strays).1, *times.select_nth_unstable(last - strays).1))
+struct Spanned {
+    piece: Piece,
+    /// The times that it covers. In a long piece, the odd stray date does not count.
+    span: (Timestamp, Timestamp),
+}
+
+impl Spanned {
+    /// A piece has at least one reading.
+    fn of(piece: Piece) -> Self {
+        let mut times: Vec<Timestamp> = piece.readings.iter().map(|reading| reading.time).collect();
+        let (strays, last) = (times.len() / 200, times.len() - 1);
+        let span =
+            (*times.select_nth_unstable(strays).1, *times.select_nth_unstable(last - strays).1);
+        Self { piece, span }
+    }
 }
 
 /// A file's stem without the date or the part number at its end.

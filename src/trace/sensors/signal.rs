@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::quantity::{self, TEMPERATURE};
+use crate::estimate::stats::median_and_sd;
 use crate::format::list;
 use crate::trace::error::quoted;
-use crate::trace::value::name;
+use crate::trace::value::{Content, name};
 use crate::trace::{Column, Import, ImportError, Table};
 
 /// The signal of columns whose names say nothing of what they measure.
@@ -24,14 +25,21 @@ pub struct Channel {
     pub name: String,
     pub column: Column,
     quantity: Option<&'static str>,
+    /// Its [statistic](quantity::statistic).
+    pub rank: u8,
+    /// Whether the first rows have nothing in it, as in a logger's columns for events.
+    is_blank: bool,
 }
 
 pub fn offers(import: &mut Import, tables: &[Rc<Table>]) -> Result<Vec<Offer>, ImportError> {
-    let channel = |name: &str, column, unit: Option<&str>| {
-        let by_unit = || quantity::of(&format!("{name} ({})", unit?));
-        Channel { name: name.into(), column, quantity: quantity::of(name).or_else(by_unit) }
-    };
     let offer = |table: &Rc<Table>| {
+        let channel = |name: &str, column: Column, unit: Option<&str>| Channel {
+            name: name.into(),
+            column,
+            quantity: quantity::of(name).or_else(|| quantity::of(&format!("{name} ({})", unit?))),
+            rank: quantity::statistic(name),
+            is_blank: table.sample().contents[column.index()] == Content::Empty,
+        };
         let values = table.columns("value");
         let channels = match table.column("parameter") {
             Some(parameter) => {
@@ -62,32 +70,30 @@ impl Offer {
         let all: Vec<&Channel> =
             self.channels.iter().filter(|channel| channel.quantity == quantity).collect();
         // Beside a reading, its maximum or its mean is no further sensor.
+        let plainest = all.iter().map(|channel| channel.rank).min().unwrap_or(0);
+        let is_mean_of = |mean: &Channel, other: &Channel| {
+            let words = name::words(&mean.name);
+            other.rank == 0 && name::words(&other.name).iter().all(|word| words.contains(word))
+        };
         let is_derived = |channel: &Channel| {
-            let (rank, words) = (quantity::statistic(&channel.name), name::words(&channel.name));
-            let is_source = |other: &&Channel| {
-                let other_rank = quantity::statistic(&other.name);
-                other_rank < rank
-                    && (rank == 2
-                        || name::words(&other.name).iter().all(|word| words.contains(word)))
-            };
-            rank > 0 && all.iter().any(is_source)
+            channel.rank > plainest
+                && (channel.rank > 1 || all.iter().any(|other| is_mean_of(channel, other)))
         };
         all.iter().copied().filter(|channel| !is_derived(channel)).collect()
     }
 
     /// Whether most of its columns are sensors with names of their own.
     fn is_unnamed(&self) -> bool {
-        let unnamed = self.channels.iter().filter(|channel| channel.quantity.is_none()).count();
-        self.is_wide()
-            && (unnamed == self.channels.len() || unnamed > 1 && 2 * unnamed > self.channels.len())
+        let filled = || self.channels.iter().filter(|channel| !channel.is_blank);
+        let (all, unnamed) =
+            (filled().count(), filled().filter(|channel| channel.quantity.is_none()).count());
+        self.is_wide() && (unnamed == all || unnamed > 1 && 2 * unnamed > all)
     }
 
     /// Whether `channel` reads about the same as `others` do in the first rows.
     fn agrees(&self, channel: &Channel, others: &[&Channel]) -> bool {
         let level = |channel: &Channel| {
-            crate::estimate::stats::median_and_sd(
-                &mut self.table.sample().numbers(channel.column.index()),
-            )
+            median_and_sd(&mut self.table.sample().numbers(channel.column.index()))
         };
         let Some((own, _)) = level(channel) else { return false };
         others
@@ -228,8 +234,7 @@ impl Signal {
                 } else {
                     channel.signal()
                 };
-                let is_empty = offer.table.sample().numbers(channel.column.index()).is_empty();
-                if !is_empty && !names.contains(&name) {
+                if !channel.is_blank && !names.contains(&name) {
                     names.push(name);
                 }
             }

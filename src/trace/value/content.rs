@@ -84,9 +84,9 @@ impl Content {
 
 /// Whether a cell is empty, or says in some usual way that it has no value.
 pub fn is_missing(text: &str) -> bool {
-    const WORDS: [&str; 14] = [
-        "na", "n/a", "nan", "-nan", "null", "none", "nil", "#n/a", "<na>", "nat", "-", "--", "–",
-        "?",
+    const WORDS: [&str; 16] = [
+        "na", "n/a", "nan", "-nan", "null", "none", "nil", "#n/a", "<na>", "nat", "err", "error",
+        "-", "--", "–", "?",
     ];
     text.is_empty()
         || !text.as_bytes()[0].is_ascii_digit()

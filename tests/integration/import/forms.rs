@@ -93,7 +93,7 @@ fn a_header_may_have_quotes_commas_and_a_row_of_units() {
 
 #[test]
 fn flawed_rows_are_counted_with_their_lines() {
-    let text = "time,node,temp\n1,a,20.50\n\n2,a\n3,a,error\nsoon,a,20.25\n4,a,20,5\n5,a,20.75\n5,a,20.75\n6,a,21.00\n7,a";
+    let text = "time,node,temp\n1,a,20.50\n\n2,a\n3,a,hot\nsoon,a,20.25\n4,a,20,5\n5,a,20.75\n5,a,20.75\n6,a,21.00\n7,a";
     let log = read(&[file("a.csv", text)], &[]);
     let expected = [
         ("no value in “temp”", 1, 4),
@@ -114,7 +114,8 @@ fn a_last_line_without_an_ending_is_kept_if_it_is_whole() {
     assert_eq!(read(&[file("a.csv", whole.as_str())], &[]).report.rows_used, 8);
     for lost in 1..9 {
         let log = read(&[file("a.csv", &whole[..whole.len() - lost])], &[]);
-        assert_eq!(skips(&log), [("the last line is cut off", 1, 9)], "{lost}");
+        let reason = if lost == 5 { "no value in “temp”" } else { "the last line is cut off" };
+        assert_eq!(skips(&log), [(reason, 1, 9)], "{lost}");
     }
 }
 

@@ -4,6 +4,7 @@ mod forms;
 mod fuzz;
 mod labs;
 mod limits;
+mod manual;
 mod mapping;
 mod questions;
 mod recordings;

@@ -102,10 +102,19 @@ fn a_stated_zone_is_used_and_lent_to_files_without_one() {
 #[test]
 fn ticks_need_their_rate() {
     let files = [file("a.csv", "time (ticks),a,b\n32768,1,2\n65536,1,2\n")];
-    assert_says(&refusal(&files, &[]), &["--set tick_hz=32768"]);
-    for answer in ["tick_hz=32768", "set:tick_hz=32768"] {
-        assert_eq!(readings(&read(&files, &[answer]), "a"), [(1.0, 1.0), (2.0, 1.0)]);
-    }
+    assert_says(&refusal(&files, &[]), &["--map tick_hz=32768"]);
+    assert_eq!(readings(&read(&files, &["tick_hz=32768"]), "a"), [(1.0, 1.0), (2.0, 1.0)]);
+}
+
+#[test]
+fn columns_that_suit_two_labs_are_asked_about() {
+    let rows: String =
+        (0..20).map(|row| format!("{row},20.{0},21.{0},22.{0},23.{0}\n", row % 3)).collect();
+    let probes = [file("a.csv", format!("time,T1,T2,T3,T4\n{rows}"))];
+    assert_eq!(asked(&refusal(&probes, &[])), ("lab", vec!["twoway", "sensors"]));
+    assert_eq!(ids(&read(&probes, &["lab=sensors"])), ["T1", "T2", "T3", "T4"]);
+    let misnamed = [file("a.csv", "time,i,j,gap_between\n1,1,2,0.5\n2,2,3,0.25\n")];
+    assert_says(&refusal(&misnamed, &[]), &["clocks", "lacks a column"]);
 }
 
 #[test]
@@ -113,9 +122,8 @@ fn columns_without_names_are_confirmed_before_they_are_used() {
     let rows: String =
         (0..12).map(|row| format!("{} {} 2{}.5\n", row / 2, row % 2 + 7, row % 3)).collect();
     let files = [file("a.txt", rows)];
-    let error = refusal(&files, &[]);
-    assert_eq!(asked(&error), ("format", vec!["bare"]));
-    assert_eq!(ids(&read(&files, &["format=bare"])), ["7", "8"]);
+    assert_eq!(asked(&refusal(&files, &["lab=sensors"])), ("format", vec!["bare"]));
+    assert_eq!(ids(&read(&files, &["lab=sensors", "format=bare"])), ["7", "8"]);
 }
 
 #[test]
