@@ -60,6 +60,7 @@ pub struct Role {
     /// Other headers, best first. Case, punctuation and a unit do not count.
     pub aliases: &'static [&'static str],
     pub(super) required: bool,
+    pub(super) whole: bool,
     pub(super) span: Span,
     pub(super) unit: Option<&'static str>,
     pub(super) bits: Option<u32>,
@@ -104,11 +105,26 @@ impl Role {
         kind: Kind,
         aliases: &'static [&'static str],
     ) -> Self {
-        Self { key, label, kind, aliases, required: true, span: Span::One, unit: None, bits: None }
+        Self {
+            key,
+            label,
+            kind,
+            aliases,
+            required: true,
+            whole: false,
+            span: Span::One,
+            unit: None,
+            bits: None,
+        }
     }
 
     pub const fn optional(self) -> Self {
         Self { required: false, ..self }
+    }
+
+    /// Is recognised only in a column of whole numbers.
+    pub const fn whole(self) -> Self {
+        Self { whole: true, ..self }
     }
 
     /// Takes every column with one of its names, as `rssi1` to `rssi10`.

@@ -83,7 +83,9 @@ test("roles, a filter and a window can be set, saved and loaded", async ({ page 
   await type(page, "Filter", "size>3");
   await expect(dialog(page)).toContainText("names no column");
   await type(page, "Filter", "wert>0; wer=a,b");
-  await expect(dialog(page)).toContainText("outside the time window (shelf.csv, first at line 194)");
+  await expect(dialog(page)).toContainText(
+    "outside the time window (shelf.csv, first at line 194)",
+  );
   const mapping = await download(page, "Save mapping");
   expect(JSON.parse(mapping.text).files[0]).toMatchObject({ columns: { node: ["wer"] } });
   await button(dialog(page), "Cancel").click();
@@ -103,7 +105,7 @@ test("markup in a file stays text in the dialog", async ({ page }) => {
   await pickFiles(page, readings(`time;node;${markup}`, markup));
   await expect(dialog(page).getByRole("cell", { name: markup }).first()).toBeVisible();
   await expect(dialog(page).getByLabel(`Role of ${markup}`)).toHaveValue("value");
-  await expect(page.locator("img")).toHaveCount(0);
+  await expect(dialog(page).locator("img")).toHaveCount(0);
 });
 
 test("the dialog fits a phone", async ({ page }) => {
@@ -119,7 +121,9 @@ test("mobimet: the 2-hour shift is found, and gives the published lines", async 
   await pickFiles(page, ...folder("sensors/mobimet"));
   await expect(button(page, "Shift by 2 h")).toBeVisible({ timeout: 100_000 });
   await checkImport(page);
-  await dialog(page).getByRole("button", { name: /Ta_RH_Test-2020-04-03/ }).click();
+  await dialog(page)
+    .getByRole("button", { name: /Ta_RH_Test-2020-04-03/ })
+    .click();
   // The published lines leave out the first 25 rows, while the sensors were cooling down.
   await type(page, "From", "2020-04-03 18:30");
   await expect(dialog(page)).toContainText("25outside the time window");

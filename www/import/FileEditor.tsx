@@ -55,7 +55,7 @@ export function FileEditor({ draft, inspection }: Props): JSX.Element | null {
                 onClick={() => choose(each.name)}
               >
                 <span>{each.name}</span>
-                <small>
+                <small class={each.name === asked ? "asked" : ""}>
                   {each.name === asked && <Icon name="help" />}
                   {formatOf(each)?.label ?? "Left out"}
                 </small>
@@ -79,9 +79,12 @@ export function FileEditor({ draft, inspection }: Props): JSX.Element | null {
             onChange={setFormat}
           />
           <Signal draft={draft} inspection={inspection} />
-          <p class="muted">Found: {file.layout}</p>
+          <p class="import-found">Found: {file.layout}</p>
         </div>
         <Preview key={file.name} file={file} format={format} onEdit={edit} />
+        {format && inspection.signals.length > 1 && (
+          <p class="import-hint">Of the readings, only those of the chosen signal are replayed.</p>
+        )}
         {format && (
           <Options
             key={file.name}

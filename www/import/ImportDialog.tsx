@@ -31,7 +31,11 @@ interface Props {
 export function ImportDialog(props: Props): JSX.Element {
   const { files, lab, mapping, settings, error, report, onReplay, onClose } = props;
   const dialog = useRef<HTMLDialogElement>(null);
-  useLayoutEffect(() => dialog.current?.showModal(), []);
+  useLayoutEffect(() => {
+    dialog.current?.showModal();
+    // On Close, its first button, an Enter meant for the file picker would dismiss it.
+    dialog.current?.focus();
+  }, []);
   const draft = useDraft({ lab, mapping, settings }, props.inspect);
   const { inspection, isPending, isEdited } = draft;
 
@@ -61,6 +65,7 @@ export function ImportDialog(props: Props): JSX.Element {
     <dialog
       ref={dialog}
       class="import-dialog"
+      tabIndex={-1}
       aria-labelledby="import-title"
       aria-busy={isPending}
       onClose={onClose}

@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { type Edit, setFields, setUnit, startOver } from "./edits";
 import { Amount, type Choices, Pick, Text } from "./fields";
-import type { FileMapping, FileView, Role } from "./types";
+import type { Column, FileMapping, FileView, Role } from "./types";
 
 const DETECT = "Detect";
 const TIME_UNITS: Choices = [
@@ -55,6 +55,10 @@ function isTimed({ kind }: Role): boolean {
   return kind === "time" || kind === "stamp" || kind === "duration";
 }
 
+function unitLabel({ label, many }: Role, { name }: Column): string {
+  return `Unit of ${many ? label.toLowerCase() : name}`;
+}
+
 function Units({ file, said, roles, onEdit }: Props): JSX.Element | null {
   const set = (fields: FileMapping): void => onEdit(setFields(fields));
   const filled = roles.flatMap((role) => {
@@ -71,16 +75,16 @@ function Units({ file, said, roles, onEdit }: Props): JSX.Element | null {
       {measured.map(({ role, column }) => (
         <Text
           key={role.key}
-          label={`${role.label} in`}
+          label={unitLabel(role, column)}
           value={said.units?.[role.key]}
-          placeholder={column.unit ?? "No unit"}
+          placeholder={role.many ? "As written" : (column.unit ?? "None")}
           onChange={(unit) => onEdit(setUnit(role.key, unit))}
         />
       ))}
       {counted.map(({ role, column }) => (
         <Pick
           key={role.key}
-          label={`${role.label} in`}
+          label={unitLabel(role, column)}
           value={said.units?.[role.key]}
           choices={TIME_UNITS}
           blank={column.unit && !said.units?.[role.key] ? `As found: ${column.unit}` : DETECT}
@@ -142,7 +146,7 @@ function Rows({ file, said, roles, onEdit }: Props): JSX.Element {
   const set = (fields: FileMapping): void => onEdit(setFields(fields));
   const clocks = roles.filter(({ kind }) => kind === "time" || kind === "stamp");
   const time = file.columns.find((column) => clocks.some(({ key }) => key === column.role));
-  const example = time?.has_dates ? "yyyy-mm-dd hh:mm" : "Seconds, or a date";
+  const example = time?.has_dates ? "2024-03-05 14:30" : "Seconds or a date";
   const conditions = (text = ""): string[] => text.split(";").flatMap((each) => each.trim() || []);
   return (
     <fieldset>
@@ -182,9 +186,9 @@ function Layout({ said, onEdit }: Props): JSX.Element {
         onChange={(separator) => resplit({ separator })}
       />
       <Amount
-        label="Header line (0: none)"
+        label="Header line"
         value={said.header_line}
-        placeholder={DETECT}
+        placeholder="0 for none"
         onChange={(header_line) => resplit({ header_line })}
       />
       <Pick

@@ -24,7 +24,7 @@ export function Asking({ problem: { message, question }, onAnswer }: AskingProps
           <div class="import-choices">
             {question.choices.map(({ value, label }) => (
               <button key={value} type="button" onClick={() => onAnswer(question, value)}>
-                {label}
+                {question.key === "format" ? `Read it as “${label}”` : label}
               </button>
             ))}
           </div>

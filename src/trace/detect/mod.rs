@@ -60,7 +60,9 @@ impl Survey {
         }
         let reader = choose_reader(&files, named);
         let mut warnings = mapping.strays(&names);
-        let others_fit = files.iter().any(|file| file.confidence(reader) >= Confidence::Likely);
+        let others_fit = files
+            .iter()
+            .any(|file| file.flaw.is_none() && file.confidence(reader) >= Confidence::Likely);
         let mut drafts = Vec::new();
         for (member, mut file) in members.iter().zip(files) {
             let verdict = match file.judge(member, reader, named.is_some()) {
@@ -149,7 +151,13 @@ fn choose_reader(files: &[Candidates], named: Option<&'static Reader>) -> &'stat
                 (sum.0 + confidence as usize, sum.1 + columns)
             })
         };
-        (fits(&mut { voters }), fits(&mut files.iter()))
+        // What looks like positions to one lab may be a whole log to another.
+        let has_log = |file: &Candidates| {
+            file.fits[place(reader)]
+                .as_ref()
+                .is_some_and(|fit| !fit.format.companion && fit.confidence >= Confidence::Likely)
+        };
+        (fits(&mut { voters }), files.iter().any(has_log), fits(&mut files.iter()))
     };
     let fits_some = |reader| files.iter().any(|file| file.confidence(reader) >= Confidence::Likely);
     match named {

@@ -4,7 +4,7 @@ use crate::format::list;
 use crate::trace::error::quoted;
 use crate::trace::format::Span;
 use crate::trace::mapping::FileMapping;
-use crate::trace::table::{find_column, unix_unit};
+use crate::trace::table::find_column;
 use crate::trace::value::{Content, name};
 use crate::trace::{Kind, Role, Sample};
 
@@ -67,6 +67,19 @@ pub fn assign(
             }
         }
     }
+    // "Reading" may number the rows, but not if it is the only column of readings.
+    let is_open = |role: &Role| !said.columns.contains_key(role.key);
+    let starved = roles.iter().zip(&chosen).position(|(role, chosen)| {
+        matches!(role.span, Span::Rest(_)) && chosen.is_empty() && is_open(role)
+    });
+    let spare = roles.iter().zip(&chosen).position(|(role, chosen)| {
+        role.whole
+            && is_open(role)
+            && chosen.iter().any(|&column| columns.spellings[column][1] == "reading")
+    });
+    if let (Some(starved), Some(spare)) = (starved, spare) {
+        chosen.swap(starved, spare);
+    }
     (chosen, mistake)
 }
 
@@ -120,10 +133,21 @@ impl<'a> Columns<'a> {
         found.into_iter().map(|column| self.take(column)).collect()
     }
 
-    fn suits(&self, column: usize, kind: Kind) -> bool {
+    /// Whether the file itself, and not a format's list of columns, gives a column this name.
+    fn is_headed(&self, column: usize, key: &str) -> bool {
+        let is_key = |own: &String| name::folded(name::split_unit(own).0) == name::folded(key);
+        !self.is_temperature[column] && self.sample.header().get(column).is_some_and(is_key)
+    }
+
+    fn suits(&self, column: usize, role: &Role) -> bool {
         let content = self.sample.contents[column];
-        match kind {
+        match role.kind {
+            // Under the role's own name, odd cells are better reported than passed over.
+            _ if (role.required || role.kind == Kind::Time) && self.is_headed(column, role.key) => {
+                true
+            }
             Kind::Id => content != Content::Number,
+            Kind::Number if role.whole => content == Content::Integer,
             Kind::Text => true,
             Kind::Number | Kind::Duration => content.is_numeric() || content == Content::Empty,
             Kind::Time | Kind::Stamp => content != Content::Text && !self.is_temperature[column],
@@ -139,7 +163,7 @@ impl<'a> Columns<'a> {
         for alias in aliases.iter().map(|alias| name::folded(alias)) {
             let is_named = |all: &Self, column: usize| {
                 let mut spellings = all.spellings[column].iter();
-                all.suits(column, role.kind)
+                all.suits(column, role)
                     && spellings.any(|spelling| {
                         *spelling == alias
                             || role.span == Span::Many && is_numbered(spelling, &alias)
@@ -165,11 +189,7 @@ impl<'a> Columns<'a> {
                 all.sample.contents[column].is_numeric()
                     && all.spellings[column][1].contains("time")
             },
-            |all, column| {
-                column == 0
-                    && all.sample.contents[0].is_numeric()
-                    && unix_unit(&all.sample.numbers(0)).is_some()
-            },
+            |all, column| column == 0 && all.sample.leads_with_times(),
         ];
         let mut found = tests
             .into_iter()

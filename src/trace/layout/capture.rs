@@ -56,6 +56,9 @@ impl Prefix {
 
 /// Gives every `key=value` of `line` to `field`, and every `key: value` whose value is a number.
 pub fn pairs(line: &str, field: &mut dyn FnMut(&str, &str)) {
+    if let Some(node) = named_node(line) {
+        field("node", node);
+    }
     let mut rest = line;
     while let Some(at) = rest.find(['=', ':']) {
         let before = rest[..at].trim_end();
@@ -77,6 +80,14 @@ pub fn pairs(line: &str, field: &mut dyn FnMut(&str, &str)) {
         field(key, value);
         rest = remainder;
     }
+}
+
+/// The id in a line that begins "Node 3:" or "[mote 3]".
+fn named_node(line: &str) -> Option<&str> {
+    let (word, rest) = line.trim_start_matches([' ', '[']).split_once(' ')?;
+    let (id, _) = rest.split_once([':', ']', ',', ' '])?;
+    let is_node = ["node", "mote", "sensor"].iter().any(|known| word.eq_ignore_ascii_case(known));
+    (is_node && starts_like_number(id)).then_some(id)
 }
 
 /// The length of the value that begins `text`. It may hold a decimal comma, and the space between

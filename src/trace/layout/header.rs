@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::sample::Record;
 use super::{Layout, Syntax};
-use crate::trace::value::{Content, name, unit};
+use crate::trace::value::{Content, Mark, name, unit};
 
 /// Words that headers use and titles seldom do.
 const USUAL_WORDS: [&str; 10] =
@@ -35,6 +35,9 @@ pub fn find(
     layout: &Layout,
 ) -> Option<(usize, Vec<String>)> {
     let lead = layout.prefix.names().len();
+    if lead == 0 && has_numeric_header(records, shape) {
+        return Some((0, records[0].cells.clone()));
+    }
     let fits: Vec<bool> = records.iter().map(|record| record.fits(shape, lead)).collect();
     let settled = fits.windows(SETTLED).position(|run| run.iter().all(|&fits| fits));
     let end = settled.or_else(|| fits.iter().rposition(|&fits| fits)).unwrap_or(records.len());
@@ -49,6 +52,10 @@ pub fn find(
             continue;
         }
         let Some(score) = score(&names, &shape[lead.min(shape.len())..]) else { continue };
+        // Below a data row, a few words are debug output.
+        if names.len() + lead < shape.len() && fits[..index].contains(&true) {
+            continue;
+        }
         // Of equals, a title comes before the header and a repeat after it.
         if best.as_ref().is_none_or(|(most, _, known)| {
             score > *most || score == *most && names != *known && !fits[..index].contains(&true)
@@ -57,6 +64,29 @@ pub fn find(
         }
     }
     best.map(|(_, index, names)| (index, names))
+}
+
+/// Whether the first line numbers the columns: whole numbers, all different, over fractions that
+/// lie nowhere near them. A data frame leaves the cell above its index empty.
+fn has_numeric_header(records: &[Record], shape: &[Content]) -> bool {
+    /// The first step down a column is this many times the second, at least.
+    const LEAP: f64 = 20.0;
+    let [first, second, third, ..] = records else { return false };
+    if shape.len() < 3
+        || [first, second, third].iter().any(|record| record.cells.len() != shape.len())
+    {
+        return false;
+    }
+    let is_named = |column: usize| {
+        let cells = [first, second, third].map(|record| Mark::either(&record.cells[column]));
+        let leaps = matches!(cells, [Some(name), Some(a), Some(b)] if (name - a).abs() > LEAP * (a - b).abs());
+        shape[column] == Content::Number
+            && first.cells[column].bytes().all(|byte| byte.is_ascii_digit())
+            && leaps
+    };
+    let has_index = first.cells[0].is_empty() && !second.cells[0].is_empty();
+    let distinct: HashSet<&String> = first.cells.iter().collect();
+    distinct.len() == shape.len() && (usize::from(has_index)..shape.len()).all(is_named)
 }
 
 /// How much `names` look like a header; `None` if they cannot be one.
@@ -110,6 +140,14 @@ pub fn names(record: &Record, shape: &[Content], layout: &Layout) -> Vec<String>
     let lead = layout.prefix.names().len();
     let shape = &shape[lead.min(shape.len())..];
     let own = tidied(record.cells[lead..].to_vec(), shape, layout);
+    // R writes row numbers, and no name above them.
+    if own.len() + 1 == shape.len()
+        && shape[0] == Content::Integer
+        && record.text.starts_with('"')
+        && matches!(layout.syntax, Syntax::Spaces)
+    {
+        return [String::new()].into_iter().chain(own).collect();
+    }
     if own.len() == shape.len()
         || lead > 0
         || !matches!(layout.syntax, Syntax::Spaces) && own.len() > 1

@@ -6,7 +6,8 @@ use super::{Cells, Extract, Layout, Outcome, Splitter, Syntax, header, sniff};
 use crate::format::count;
 use crate::trace::bytes::Member;
 use crate::trace::mapping::{FileMapping, Separator};
-use crate::trace::value::{Content, name};
+use crate::trace::table::unix_unit;
+use crate::trace::value::{Content, Mark, name, unit};
 use crate::trace::{ImportError, limits};
 
 /// How far into a file its data must begin.
@@ -150,7 +151,7 @@ impl Head {
             if typed >= SAMPLE_LINES && index % stride != 0 && header_line != Some(*line) {
                 is_all = false;
             } else if splitter.split(text, &mut cells) == Outcome::Cells
-                && cells.iter().any(|cell| !cell.is_empty())
+                && cells.iter().any(|cell| !is_rule(cell))
             {
                 let contents = cells.iter().map(Content::of).collect();
                 let is_comment = text.trim_start().starts_with(['#', '%']);
@@ -166,6 +167,11 @@ impl Head {
         }
         (records, is_all)
     }
+}
+
+/// Whether a cell is empty, or part of a line drawn under a header.
+fn is_rule(cell: &str) -> bool {
+    cell.bytes().all(|byte| b"-=:".contains(&byte))
 }
 
 /// The prefix's columns, which give way to the node's own of the same name, and then `names`.
@@ -272,8 +278,19 @@ impl Sample {
 
     /// The numbers in a column, whichever way they are written.
     pub(in crate::trace) fn numbers(&self, index: usize) -> Vec<f64> {
-        use crate::trace::value::{Mark, unit::split_attached};
-        let number = |text| Mark::Point.number(text).or_else(|| Mark::Comma.number(text));
-        self.column(index).filter_map(|(_, text)| number(split_attached(text).0)).collect()
+        self.column(index)
+            .filter_map(|(_, text)| Mark::either(unit::split_attached(text).0))
+            .collect()
+    }
+
+    /// Whether the first column holds times: as Unix time or, with no header, by rising steadily.
+    pub(in crate::trace) fn leads_with_times(&self) -> bool {
+        const FEWEST_ROWS: usize = 10;
+        let numbers = self.numbers(0);
+        let rises =
+            |numbers: &[f64]| numbers.len() >= FEWEST_ROWS && numbers.is_sorted_by(|a, b| a < b);
+        let is_count = || self.header.is_empty() && rises(&numbers) && !rises(&self.numbers(1));
+        self.contents.first().is_some_and(|content| content.is_numeric())
+            && (unix_unit(&numbers).is_some() || is_count())
     }
 }

@@ -1,5 +1,7 @@
 //! The layouts in which sensor readings come, and how each is recognised.
 
+use std::collections::HashSet;
+
 use super::quantity;
 use crate::estimate::stats::median;
 use crate::trace::table::unix_unit;
@@ -35,6 +37,7 @@ const SAMPLE: Role = Role::new(
         "reading",
     ],
 )
+.whole()
 .optional();
 const NODE: Role = Role::new(
     "node",
@@ -45,6 +48,11 @@ const NODE: Role = Role::new(
         "sensor id",
         "mote id",
         "device id",
+        "entity id",
+        "sensor name",
+        "device name",
+        "node name",
+        "topic",
         "sensor",
         "mote",
         "device",
@@ -83,6 +91,12 @@ const BOOKKEEPING: &[&str] = &[
     "time",
     "timestamp",
     "entry id",
+    "year",
+    "month",
+    "day",
+    "hour",
+    "minute",
+    "second",
     "latitude",
     "longitude",
     "lat",
@@ -97,10 +111,10 @@ const WIDE: Format = Format {
     roles: &[TIME, SAMPLE, VALUE],
     recognise: Some(|sample| match sample.header() {
         [] => Confidence::No,
-        header
-            if has_order(sample)
-                || header.len() == 1 && quantity::of(&header[0]).is_some()
-                || is_one_signal(sample, 0) =>
+        _ if takes_turns(sample) => Confidence::Possible,
+        [only] if quantity::of(only).is_some() => Confidence::Likely,
+        [first, ..]
+            if has_order(sample) || is_one_signal(sample, usize::from(first.is_empty())) =>
         {
             Confidence::Likely
         }
@@ -120,7 +134,10 @@ const LONG: Format = Format {
         match (has_order(sample), sample.header().iter().any(is_reading)) {
             (true, true) => Confidence::Sure,
             (false, false)
-                if !sample.header().iter().any(|header| name::folded(header) == "value") =>
+                if !sample
+                    .header()
+                    .iter()
+                    .any(|header| matches!(name::folded(header).as_str(), "value" | "reading")) =>
             {
                 Confidence::Possible
             }
@@ -131,41 +148,49 @@ const LONG: Format = Format {
 };
 
 /// A row for each reading, with its signal in a column, as air-quality agencies publish.
-const PARAMETERS: Format = Format {
-    id: "parameters",
-    label: "Readings by parameter",
-    roles: &[
-        Role { required: true, ..TIME },
-        NODE.optional(),
-        Role::new("site", "Site", Kind::Id, &["site name", "location"]).optional(),
-        Role::new(
-            "parameter",
-            "Signal",
-            Kind::Text,
-            &[
-                "param",
-                "parameter name",
-                "variable",
-                "quantity",
-                "signal",
-                "field",
-                "metric",
-                "measurand",
-                "measurement",
-                "type",
-            ],
-        ),
-        Role::new(
-            "value",
-            "Reading",
-            Kind::Number,
-            &["sample measurement", "measurement", "reading", "concentration", "val"],
-        ),
-        Role::new("unit", "Unit", Kind::Text, &["units", "units of measure"]).optional(),
-        Role::new("duration", "Averaging time", Kind::Text, &["sample duration"]).optional(),
-    ],
-    ..Format::TABLE
-};
+const PARAMETERS: Format =
+    Format {
+        id: "parameters",
+        label: "Readings by parameter",
+        roles: &[
+            Role { required: true, ..TIME },
+            NODE.optional(),
+            Role::new("site", "Site", Kind::Id, &["site name", "location"]).optional(),
+            Role::new(
+                "parameter",
+                "Signal",
+                Kind::Text,
+                &[
+                    "param",
+                    "parameter name",
+                    "variable",
+                    "quantity",
+                    "signal",
+                    "field",
+                    "metric",
+                    "measurand",
+                    "measurement",
+                    "type",
+                ],
+            ),
+            Role::new(
+                "value",
+                "Reading",
+                Kind::Number,
+                &["sample measurement", "measurement", "reading", "concentration", "val"],
+            ),
+            Role::new("unit", "Unit", Kind::Text, &["units", "units of measure"]).optional(),
+            Role::new("duration", "Averaging time", Kind::Text, &["sample duration"]).optional(),
+        ],
+        // A column called type may give the make of the sensor instead.
+        recognise: Some(|sample| {
+            let kind = sample.header().iter().position(|header| name::folded(header) == "type");
+            verdict(kind.is_none_or(|kind| {
+                sample.column(kind).any(|(_, cell)| quantity::of(cell).is_some())
+            }))
+        }),
+        ..Format::TABLE
+    };
 
 /// Campbell Scientific's loggers: a line about the station, then names, units and processing.
 pub const TOA5: Format = Format {
@@ -257,7 +282,7 @@ pub const MATRIX: Format = Format {
             .iter()
             .take_while(|content| content.is_temporal())
             .count()
-            .max(usize::from(unix_unit(&sample.numbers(0)).is_some()));
+            .max(usize::from(sample.leads_with_times()));
         match sample.header() {
             [] if is_one_signal(sample, times) || times > 0 && sample.width() == times + 1 => {
                 Confidence::Likely
@@ -293,16 +318,31 @@ fn verdict(fits: bool) -> Confidence {
 
 /// Whether some column says when each row was taken, or in which order.
 fn has_order(sample: &Sample) -> bool {
-    let is_named = |header: &String| {
+    let orders = |(header, &content): (&String, &Content)| {
         let bare = name::folded(name::split_unit(header).0);
+        let is = |role: Role| {
+            role.key == bare || role.aliases.iter().any(|alias| name::folded(alias) == bare)
+        };
         bare.contains("time")
-            || [TIME, SAMPLE].iter().any(|role| {
-                role.key == bare || role.aliases.iter().any(|alias| name::folded(alias) == bare)
-            })
+            || is(TIME)
+            || is(SAMPLE) && content == Content::Integer
+            || content.is_temporal()
     };
-    sample.contents.iter().any(|content| content.is_temporal())
-        || sample.header().iter().any(is_named)
-        || unix_unit(&sample.numbers(0)).is_some()
+    sample.header().iter().zip(&sample.contents).any(orders) || sample.leads_with_times()
+}
+
+/// Whether a few words take turns in some column, as the names of sensors would.
+fn takes_turns(sample: &Sample) -> bool {
+    (0..sample.width()).filter(|&column| sample.contents[column] == Content::Text).any(|column| {
+        let cells: Vec<&str> = sample.column(column).map(|(_, cell)| cell).collect();
+        let changes = cells.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        let is_few = 4 * cells.iter().collect::<HashSet<_>>().len() <= cells.len();
+        // Unlike a remark's, their rows share times.
+        let time =
+            sample.contents.iter().position(|&content| content == Content::DateTime).unwrap_or(0);
+        let times: HashSet<&str> = sample.column(time).map(|(_, cell)| cell).collect();
+        is_few && 2 * changes > cells.len() && 10 * times.len() < 9 * cells.len()
+    })
 }
 
 /// Whether a column could name sensors: words or whole numbers.

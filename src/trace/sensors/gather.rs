@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::formats::{MATRIX, TOA5};
+use super::formats::TOA5;
 use super::signal::{Channel, Offer, Signal};
 use super::{Axis, Stamp, quantity};
 use crate::format::{count, counted};
@@ -153,21 +153,19 @@ impl<'a> File<'a> {
 
     /// A column's header, or its number among the readings if there is no header.
     fn column_id(&self, channel: &Channel) -> String {
-        let place =
-            || self.table.columns("value").iter().position(|&column| column == channel.column);
-        match self.table.format.id == MATRIX.id || self.table.sample().header().is_empty() {
-            true => (place().unwrap_or(0) + 1).to_string(),
-            false
-                if channel.name.ends_with([')', ']'])
-                    && self
-                        .table
-                        .unit(channel.column)
-                        .is_some_and(|symbol| unit::known(symbol).is_some()) =>
-            {
-                name::split_unit(&channel.name).0.into()
-            }
-            false => channel.name.clone(),
+        if self.table.sample().header().is_empty() {
+            let place =
+                self.table.columns("value").iter().position(|&column| column == channel.column);
+            return (place.unwrap_or(0) + 1).to_string();
         }
+        let (bare, symbol) = name::split_unit(&channel.name);
+        let has_unit = channel.name.ends_with([')', ']']) && symbol.and_then(unit::known).is_some();
+        let is_needed = |other: &&Channel| {
+            other.column != channel.column
+                && other.name.starts_with(bare)
+                && name::split_unit(&other.name).0 == bare
+        };
+        if has_unit && !self.picked.iter().any(is_needed) { bare } else { &channel.name }.into()
     }
 
     fn piece(&self, id: String, channel: &Channel) -> Piece {

@@ -1,6 +1,6 @@
 //! Telling files that continue each other from files that hold a sensor each.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 use super::gather::Piece;
@@ -62,6 +62,12 @@ pub fn sensors(pieces: Vec<Piece>, tables: &[Rc<Table>]) -> Vec<Sensor> {
         sensor.source = sources[file];
         if uses[&sensor.id] > 1 && sensor.pieces[0].id.is_none() {
             sensor.id.clone_from(&tables[file].name);
+        }
+    }
+    let mut taken = HashSet::new();
+    for sensor in &mut sensors {
+        while !taken.insert(sensor.id.clone()) {
+            sensor.id.push('′');
         }
     }
     sensors

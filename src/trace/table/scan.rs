@@ -15,6 +15,8 @@ use crate::trace::{ImportError, Skip, limits};
 const PROGRESS_LINES: usize = 1 << 12;
 /// The rows it takes to be sure that a column always has the same number of digits.
 const UNIFORM_ROWS: usize = 5;
+/// What the first cell says in a row that sums up the others.
+const SUMMARIES: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
 
 /// Hands each line's cells to `visit` until it returns false.
 pub fn cells(plan: &Plan, mut visit: impl FnMut(usize, &Cells) -> bool) -> Result<(), ImportError> {
@@ -165,6 +167,11 @@ impl<'a> Sorter<'a> {
         {
             return Ok(class);
         }
+        if !starts_like_number(cells.get(0))
+            && SUMMARIES.iter().any(|word| cells.get(0).eq_ignore_ascii_case(word))
+        {
+            return Ok(Class::Flawed("a spreadsheet's summary row"));
+        }
         let width = std::mem::replace(&mut self.previous_width, cells.len());
         if !line.is_whole && self.is_cut(line, cells, width, warnings) {
             return Ok(Class::Flawed("the last line is cut off"));
@@ -207,7 +214,8 @@ impl<'a> Sorter<'a> {
             .count();
         let is_prose = match sample.layout.syntax {
             Syntax::Spaces => !has_number || !is_full && words > 0 || 2 * words > self.typed.len(),
-            _ => !is_full && (!has_number || 2 * words > self.typed.len()),
+            _ if is_full => !has_number && words > 1,
+            _ => !has_number || 2 * words > self.typed.len(),
         };
         Ok((is_comment || is_header || is_prose || self.preamble.contains(line.text))
             .then_some(Class::Other))

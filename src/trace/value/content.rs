@@ -24,7 +24,7 @@ impl Content {
             return Self::Text;
         }
         let digits = unit::split_attached(text).0;
-        if let Some(number) = Mark::Point.number(digits).or_else(|| Mark::Comma.number(digits)) {
+        if let Some(number) = Mark::either(digits) {
             return if number.fract() == 0.0 { Self::Integer } else { Self::Number };
         }
         match Self::civil(text) {

@@ -28,6 +28,11 @@ impl Mark {
         }
     }
 
+    /// The number that `text` writes with a point, or else with a comma. Good enough for a guess.
+    pub fn either(text: &str) -> Option<f64> {
+        Self::Point.number(text).or_else(|| Self::Comma.number(text))
+    }
+
     pub fn decimal(self, text: &str) -> Option<Decimal> {
         match self {
             Self::Point => Decimal::parse(text).or_else(|| Decimal::parse(&self.plain(text)?)),
@@ -45,7 +50,10 @@ impl Mark {
         if let Some(digits) = unsigned.strip_prefix("0x").or_else(|| unsigned.strip_prefix("0X")) {
             return Some(format!("{sign}{}", u64::from_str_radix(digits, 16).ok()?).into());
         }
-        if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == ',' || c == '.') {
+        // A comma at either end separates cells.
+        if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            || unsigned.ends_with(',')
+        {
             return None;
         }
         let (mark, grouper) = if self == Self::Point { ('.', ',') } else { (',', '.') };

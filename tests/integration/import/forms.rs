@@ -217,3 +217,9 @@ fn hostile_names_stay_text() {
     assert_eq!(ids(&log), ["<img src=x onerror=alert(1)>", "=1+1"]);
     assert_eq!(readings(&log, "=1+1").len(), 2);
 }
+
+#[test]
+fn a_row_of_totals_is_no_node() {
+    let log = read(&[file("a.csv", "node,time,value\na,1,2\nb,1,3\nTotal,2,5\n")], &[]);
+    assert_eq!(skips(&log), [("a spreadsheet's summary row", 1, 4)]);
+}

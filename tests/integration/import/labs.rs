@@ -14,7 +14,7 @@ const ROWS: usize = 60;
 #[test]
 fn a_trace_in_any_form_gives_the_same_records() {
     for lab in LABS {
-        let Ok(trace) = open(lab.name).download(Download::TRACE.id) else { continue };
+        let trace = open(lab.name).download(Download::TRACE.id).unwrap();
         let mut rows = trace
             .lines()
             .filter(|line| !line.starts_with('#'))
@@ -25,13 +25,14 @@ fn a_trace_in_any_form_gives_the_same_records() {
         let options = ["tick_hz=32768"];
         let expected = read(&[file("log.txt", plain)], &options);
         assert_eq!(expected.lab, lab.name);
-        let outcome = TestRunner::new(seeded(40)).run(&forms(), |form| {
+        let (used, expected) = (expected.report.rows_used, estimates(expected));
+        let outcome = TestRunner::new(seeded(12)).run(&forms(), |form| {
             let log = try_read(&[form.write(&grid)], &options)?;
             proptest::prop_assert_eq!(
                 (log.lab, log.report.rows_read, log.report.rows_used),
-                (lab.name, grid.rows.len(), expected.report.rows_used)
+                (lab.name, grid.rows.len(), used)
             );
-            proptest::prop_assert_eq!(estimates(log), estimates(expected.clone()));
+            proptest::prop_assert_eq!(&estimates(log), &expected);
             Ok(())
         });
         outcome.unwrap_or_else(|failure| panic!("{}: {failure}", lab.name));

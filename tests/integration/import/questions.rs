@@ -53,7 +53,7 @@ fn a_file_takes_the_order_of_its_kin_but_a_mixed_column_is_asked_about() {
 fn a_comma_that_may_group_thousands_is_asked_about() {
     let files = [file("a.tsv", "time\ta\tb\n1\t998\t997\n2\t1,234\t1,230\n")];
     let error = refusal(&files, &[]);
-    assert_says(&error, &["line 3", "1234"]);
+    assert_says(&error, &["line 3", "the whole number 1230"]);
     assert_eq!(asked(&error), ("decimal", vec!["point", "comma"]));
     assert_eq!(readings(&read(&files, &["decimal=point"]), "a")[1].1, 1_234.0);
     assert_eq!(readings(&read(&files, &["decimal=comma"]), "a")[1].1, 1.234);

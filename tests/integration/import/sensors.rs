@@ -172,3 +172,38 @@ fn files_with_and_without_dates_cannot_be_lined_up() {
     let error = refusal(&[logger("a.csv", 0..3, 7), file("b.csv", "time,temp\n0,7\n60,8\n")], &[]);
     assert_says(&error, &["b.csv", "a.csv", "dates"]);
 }
+
+#[test]
+fn tables_from_common_tools_give_their_sensors() {
+    // In a row, # is its number, @ a node and $ a reading.
+    for (header, row, expected) in [
+        (",7,8\n", "2024-03-13 10:#:00,$,$", ["7", "8"]),
+        (",0,1\n", "#,$,$", ["0", "1"]),
+        ("\"a\" \"b\"\n", "\"#\" $ $", ["a", "b"]),
+        ("", "# $ $", ["1", "2"]),
+        ("| time | 4 | 5 |\n| --- | --: | :-- |\n", "| # | $ | $ |", ["4", "5"]),
+        ("time, node, value\n", "#, @, 3", ["0", "1"]),
+        ("time,sensor,reading\n", "#,@,512", ["0", "1"]),
+        ("time,node,type,value\n", "#,1.@1,sht@,$", ["1.01", "1.11"]),
+        ("time,node,temp\n", "#,@,$\nsent, retries 2, rssi -70", ["0", "1"]),
+        ("time,Temp °F (S/N 1),Temp °F (S/N 2)\n", "#,$,$", ["Temp °F (S/N 1)", "Temp °F (S/N 2)"]),
+        ("", "Node @: t=# temp=$", ["0", "1"]),
+    ] {
+        let line = |number: usize| {
+            let reading = format!("20.{}", 11 + number % 4);
+            row.replace('#', &number.to_string())
+                .replace('@', &(number % 2).to_string())
+                .replace('$', &reading)
+                + "\n"
+        };
+        let log = read(
+            &[file("a.txt", header.to_owned() + &(10..30).map(line).collect::<String>())],
+            &[],
+        );
+        assert_eq!(
+            (ids(&log), log.report.rows_read),
+            (expected.map(String::from).into(), 20),
+            "{row}"
+        );
+    }
+}
