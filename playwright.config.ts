@@ -39,5 +39,6 @@ export default defineConfig({
   webServer: {
     command: `npx vite preview --outDir "${site}" --base /some/path/ --host 127.0.0.1 --port ${port} --strictPort`,
     url: baseURL,
+    cwd: import.meta.dirname,
   },
 });

@@ -27,6 +27,8 @@ pub mod scene;
 pub mod simulate;
 #[doc(hidden)]
 pub mod trace;
+#[doc(hidden)]
+pub mod workload;
 
 #[cfg(target_arch = "wasm32")]
 mod web;

@@ -15,7 +15,7 @@ use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use self::args::{Cli, Command, Common, Reading};
-use self::input::DiskFile;
+pub use self::input::DiskFile;
 use crate::lab::{self, Download, Goal, LabError, Progress, Route, Session};
 use crate::trace::{self, ImportError, Log, Mapping, Request, Source};
 use crate::{draw, export};

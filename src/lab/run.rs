@@ -57,7 +57,8 @@ pub trait Run: Fork {
         Vec::new()
     }
 
-    /// The text of one of [`downloads`](Self::downloads). It is called as `outcome` is.
+    /// The text of one of [`downloads`](Self::downloads). It is called as `outcome` is,
+    /// except that a trace does not wait for [`work`](Self::work).
     fn download(&self, _id: &str) -> Option<String> {
         None
     }

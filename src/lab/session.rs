@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::timeline::Timeline;
-use super::{Effect, Goal, LabError, Progress, Results, Route, Run, View};
+use super::{Download, Effect, Goal, LabError, Progress, Results, Route, Run, View};
 use crate::scene::Scene;
 use crate::trace::Log;
 
@@ -116,18 +116,22 @@ impl Session {
 
     /// The results of the whole run, wherever the present is.
     pub fn results(&mut self) -> Result<Results, LabError> {
-        let outcome = self.finished()?.outcome();
+        self.finish(&mut || true)?;
+        let outcome = self.last()?.outcome();
         Ok(Results::new(&self.route, self.log.as_deref(), outcome))
     }
 
     /// One of the run's [`downloads`](Run::downloads), for the whole run.
     pub fn download(&mut self, id: &str) -> Result<String, LabError> {
         let missing = || LabError::Usage(format!("This run has no {id} to save."));
-        self.finished()?.download(id).ok_or_else(missing)
+        if id != Download::TRACE.id {
+            self.finish(&mut || true)?;
+        }
+        self.last()?.download(id).ok_or_else(missing)
     }
 
-    fn finished(&mut self) -> Result<&dyn Run, LabError> {
-        self.finish(&mut || true)?;
+    fn last(&mut self) -> Result<&dyn Run, LabError> {
+        self.look_ahead(&mut || true)?;
         Ok(self.timeline.end().expect("with unlimited time the scout arrives"))
     }
 }

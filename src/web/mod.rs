@@ -10,6 +10,7 @@ mod link;
 mod log;
 mod painter;
 mod summary;
+mod workload;
 
 use std::collections::BTreeMap;
 

@@ -1,6 +1,7 @@
 //! `cargo xtask`: builds, serves, tests and ships Motewise, and fetches what that needs.
 
 mod apt;
+mod bench;
 mod check;
 mod node;
 mod shell;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
         ["test"] => check::test(),
         ["dist"] => ship::dist(),
         ["prepare"] => ship::prepare(),
+        ["bench", names @ ..] => bench::bench(names),
         ["trial"] => ship::trial(),
         ["build"] => site::module(Profile::Dev).and_then(|()| site::bundle_site(&target())),
         ["lint"] => site::module(Profile::Dev).and_then(|()| check::lint()),

@@ -1,0 +1,82 @@
+//! `docs/settings.md` is written from the labs' tables, and the docs' links lead somewhere.
+
+use std::path::{Path, PathBuf};
+
+use motewise::lab::{Effect, LABS, Lab, Route, Scope, Setting};
+
+const PAGE: &str = "docs/settings.md";
+
+const HEAD: &str = "# Settings
+
+Each key works in a link (`#/clocks?nodes=50`) and on the command line (`--set nodes=50`). A preset
+changes the defaults, and a key that you give overrides the preset. Settings marked *view* change
+the panels only.
+
+This page is written from the tables in `src/lab/`. To renew it, run
+`MOTEWISE_WRITE_DOCS=1 cargo test --test integration reference`.
+";
+
+fn section(lab: &Lab) -> String {
+    let mut text = format!("\n## {}\n\n| preset | sets |\n|---|---|\n", lab.name);
+    for preset in lab.presets {
+        let pairs: Vec<_> = preset.settings.iter().map(|(key, to)| format!("`{key}={to}`")).collect();
+        let pairs = if pairs.is_empty() { "the defaults".into() } else { pairs.join(" ") };
+        text += &format!("| `{}` | {pairs} |\n", preset.name);
+    }
+    text += "\n| key | default | takes | meaning |\n|---|---|---|---|\n";
+    text + &lab.settings.iter().map(row).collect::<String>()
+}
+
+fn row(setting: &Setting) -> String {
+    let Setting { key, default, unit, help, .. } = *setting;
+    let default = if default.is_empty() { "none".into() } else { format!("`{default}`") };
+    let unit = if unit.is_empty() { String::new() } else { format!(" ({unit})") };
+    let scope = match setting.scope {
+        Scope::Both => "",
+        Scope::Simulation => " *simulation*",
+        Scope::Replay => " *replay*",
+    };
+    let view = if setting.effect == Effect::View { " *view*" } else { "" };
+    let (allowed, help) = (setting.allowed(), help.replace('|', "\\|"));
+    format!("| `{key}`{scope}{view} | {default} | {allowed}{unit} | {help} |\n")
+}
+
+#[test]
+fn the_settings_page_matches_the_tables() {
+    let page: String = LABS.iter().fold(HEAD.into(), |page, lab| page + &section(lab));
+    if std::env::var_os("MOTEWISE_WRITE_DOCS").is_some() {
+        std::fs::write(PAGE, &page).unwrap();
+    }
+    let stored = std::fs::read_to_string(PAGE).unwrap().replace("\r\n", "\n");
+    assert!(stored == page, "{PAGE} is out of date; its head says how to renew it");
+}
+
+fn pages() -> Vec<PathBuf> {
+    let folders = ["docs", "docs/labs"].into_iter().flat_map(|name| std::fs::read_dir(name).unwrap());
+    let files = folders.map(|entry| entry.unwrap().path()).chain(["README.md".into()]);
+    files.filter(|path| path.extension().is_some_and(|ending| ending == "md")).collect()
+}
+
+/// Each stretch of `text` that follows `start`, up to a space or a closing mark.
+fn after<'a>(text: &'a str, start: &'a str) -> impl Iterator<Item = &'a str> {
+    let end = |c: char| c.is_whitespace() || "`)\"".contains(c);
+    text.split(start).skip(1).filter_map(move |rest| rest.split(end).next())
+}
+
+#[test]
+fn every_link_in_the_docs_leads_somewhere() {
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        for link in after(&text, "#/") {
+            // Capitals stand for what the reader fills in.
+            if !link.is_empty() && !link.contains("LAB") {
+                assert_eq!(Route::parse(link).1, [""; 0], "{}: #/{link}", page.display());
+            }
+        }
+        for target in after(&text, "](").filter(|target| !target.contains("://")) {
+            let file = target.split('#').next().unwrap();
+            let folder = page.parent().unwrap_or(Path::new(""));
+            assert!(file.is_empty() || folder.join(file).exists(), "{}: {target}", page.display());
+        }
+    }
+}
