@@ -36,8 +36,10 @@ pub fn solve(name: &str, input: &[f64], now: Now) -> Outcome {
             grid(&Model::new(nodes as usize, prior, noise), &events(rest), now)
         }
         ("consensus", &[nodes, links, step, ref rest @ ..]) => {
-            let (links, readings) = rest.split_at_checked(2 * links as usize).ok_or("too few links")?;
-            let links = links.as_chunks().0.iter().map(|&[from, to]| Link::new(from as usize, to as usize));
+            let (links, readings) =
+                rest.split_at_checked(2 * links as usize).ok_or("too few links")?;
+            let links =
+                links.as_chunks().0.iter().map(|&[from, to]| Link::new(from as usize, to as usize));
             let network = Network::new(nodes as usize, links)?;
             consensus(Consensus::new(network, StepSize::constant(step)?), readings, now)
         }
@@ -56,11 +58,15 @@ pub fn read(sources: &[&dyn Source], now: Now) -> Outcome {
     let times = log.sensors.iter().flat_map(|series| &series.times);
     let count = values().count() as f64;
     let seconds: f64 = times.map(|time| time.seconds_since(Default::default())).sum();
-    Ok(Measured { milliseconds, answer: vec![count, values().sum::<f64>() / count, seconds / count] })
+    Ok(Measured {
+        milliseconds,
+        answer: vec![count, values().sum::<f64>() / count, seconds / count],
+    })
 }
 
 fn events(triples: &[f64]) -> Vec<Event> {
-    let event = |&[i, j, difference]: &[f64; 3]| Event::pair(0.0, i as usize, j as usize, difference);
+    let event =
+        |&[i, j, difference]: &[f64; 3]| Event::pair(0.0, i as usize, j as usize, difference);
     triples.as_chunks().0.iter().map(event).collect()
 }
 
@@ -106,5 +112,8 @@ fn ranging(rows: &[f64], now: Now) -> Outcome {
     let start = now();
     let calibration = joint(&ranges)?;
     let milliseconds = now() - start;
-    Ok(Measured { milliseconds, answer: ranges.iter().map(|range| calibration.apply(range)).collect() })
+    Ok(Measured {
+        milliseconds,
+        answer: ranges.iter().map(|range| calibration.apply(range)).collect(),
+    })
 }

@@ -13,15 +13,10 @@ mod settings;
 mod timeline;
 mod tour;
 
-#[cfg(lab = "clocks")]
 pub mod clocks;
-#[cfg(lab = "ranging")]
 pub mod ranging;
-#[cfg(lab = "sensors")]
 pub mod sensors;
-#[cfg(lab = "tdma")]
 pub mod tdma;
-#[cfg(lab = "twoway")]
 pub mod twoway;
 
 use serde::Serialize;
@@ -38,18 +33,7 @@ pub use tour::{TourStep, fill_in};
 use crate::trace::Log;
 
 /// Every lab, in the order of the page's tabs.
-pub const LABS: &[&Lab] = &[
-    #[cfg(lab = "clocks")]
-    &clocks::LAB,
-    #[cfg(lab = "sensors")]
-    &sensors::LAB,
-    #[cfg(lab = "ranging")]
-    &ranging::LAB,
-    #[cfg(lab = "twoway")]
-    &twoway::LAB,
-    #[cfg(lab = "tdma")]
-    &tdma::LAB,
-];
+pub const LABS: &[&Lab] = &[&clocks::LAB, &sensors::LAB, &ranging::LAB, &twoway::LAB, &tdma::LAB];
 
 /// Everything about a lab that does not depend on a run.
 #[derive(Debug, Serialize)]

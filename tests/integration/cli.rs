@@ -17,7 +17,11 @@ fn motewise(folder: &Path, arguments: &str) -> Outcome {
     let mut command = Command::new(env!("CARGO_BIN_EXE_motewise"));
     let output = command.args(arguments.split_whitespace()).current_dir(folder).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Outcome {
+        status: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 fn json(folder: &Path, arguments: &str) -> Value {
@@ -76,7 +80,8 @@ fn wrong_usage_exits_with_2_and_names_the_remedy() {
 fn unusable_input_exits_with_1_and_names_the_file() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("empty.csv"), "").unwrap();
-    std::fs::write(folder.path().join("poem.txt"), "The clocks were\nall agreed at last.\n").unwrap();
+    std::fs::write(folder.path().join("poem.txt"), "The clocks were\nall agreed at last.\n")
+        .unwrap();
     std::fs::create_dir(folder.path().join("logs")).unwrap();
     for file in ["absent.csv", "empty.csv", "poem.txt", "logs"] {
         let outcome = motewise(folder.path(), &format!("replay {file} --json"));
@@ -89,7 +94,8 @@ fn unusable_input_exits_with_1_and_names_the_file() {
 fn a_run_saves_its_files_and_its_trace_replays_through_a_saved_mapping() {
     let folder = tempfile::tempdir().unwrap();
     let here = folder.path();
-    let run = json(here, "run clocks --trace-out log.csv --figures out --tables out --report run.html");
+    let run =
+        json(here, "run clocks --trace-out log.csv --figures out --tables out --report run.html");
     let saved = |ending: &str| {
         let files = std::fs::read_dir(here.join("out")).unwrap().map(|entry| entry.unwrap().path());
         files.filter(|path| path.extension().unwrap() == ending).count()

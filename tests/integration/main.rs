@@ -1,17 +1,14 @@
 //! Every integration test, in one binary so that they link once.
 
-#[cfg(lab = "clocks")]
+mod cli;
 mod clocks;
 mod draw;
 mod import;
 mod labs;
 mod links;
-#[cfg(lab = "ranging")]
 mod ranging;
-#[cfg(lab = "sensors")]
+mod reference;
 mod sensors;
 mod support;
-#[cfg(lab = "tdma")]
 mod tdma;
-#[cfg(lab = "twoway")]
 mod twoway;

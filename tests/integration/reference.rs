@@ -19,7 +19,8 @@ This page is written from the tables in `src/lab/`. To renew it, run
 fn section(lab: &Lab) -> String {
     let mut text = format!("\n## {}\n\n| preset | sets |\n|---|---|\n", lab.name);
     for preset in lab.presets {
-        let pairs: Vec<_> = preset.settings.iter().map(|(key, to)| format!("`{key}={to}`")).collect();
+        let pairs: Vec<_> =
+            preset.settings.iter().map(|(key, to)| format!("`{key}={to}`")).collect();
         let pairs = if pairs.is_empty() { "the defaults".into() } else { pairs.join(" ") };
         text += &format!("| `{}` | {pairs} |\n", preset.name);
     }
@@ -52,7 +53,8 @@ fn the_settings_page_matches_the_tables() {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let folders = ["docs", "docs/labs"].into_iter().flat_map(|name| std::fs::read_dir(name).unwrap());
+    let folders =
+        ["docs", "docs/labs"].into_iter().flat_map(|name| std::fs::read_dir(name).unwrap());
     let files = folders.map(|entry| entry.unwrap().path()).chain(["README.md".into()]);
     files.filter(|path| path.extension().is_some_and(|ending| ending == "md")).collect()
 }

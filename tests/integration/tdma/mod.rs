@@ -1,7 +1,6 @@
 //! The `tdma` lab.
 
 mod guard;
-#[cfg(lab = "clocks")]
 mod motes;
 mod phase_logs;
 mod scenes;

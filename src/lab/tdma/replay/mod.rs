@@ -1,6 +1,5 @@
 //! Replays: of phase errors, of a slot table, and of a clock log as this lab's crystals.
 
-#[cfg(lab = "clocks")]
 mod motes;
 mod phase_scene;
 mod phases;
@@ -21,7 +20,6 @@ pub fn start(setup: &Setup, log: &Log) -> Started {
             TdmaLog::Phases(log) => Ok(Box::new(phases::PhaseReplay::new(setup, log.clone())?)),
             TdmaLog::Slots(log) => Ok(Box::new(slots::SlotReplay::new(setup, log.clone()))),
         },
-        #[cfg(lab = "clocks")]
         Records::Clocks(log) => motes::start(setup, log),
         _ => Err(LabError::unusable(
             "The tdma lab replays phase errors, slot tables and clock logs.",
