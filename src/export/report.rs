@@ -21,8 +21,8 @@ const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 /// step where it was.
 pub fn report(session: &mut Session) -> Result<String, LabError> {
     let (results, present) = (session.results()?, session.step());
-    session.work(Goal::Panels, &mut || true)?;
     session.seek(usize::MAX, &mut || true)?;
+    session.work(Goal::Panels, &mut || true)?;
     let scene = session.scene(RESOLUTION, false);
     session.seek(present, &mut || true)?;
 
