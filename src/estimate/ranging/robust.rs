@@ -23,8 +23,9 @@ const SHRINKAGES: [f64; 9] = [1e9, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.1, 1e-3
 /// least squares on normal errors; a wider loss lets echoes drag the slope down.
 const WIDTH: f64 = 2.2;
 
-/// The loss is never narrower than this relative error, so that exact data has finite weights.
-const MIN_WIDTH: f64 = 1e-6;
+/// The loss is never narrower than this relative error. On very clean data it would otherwise
+/// close in on the devices that fit first, and take every link of the others for an outlier.
+const MIN_WIDTH: f64 = 0.02;
 
 /// Rounds of reweighting for the uniform line, and for the final fit.
 const ROUNDS: usize = 10;

@@ -73,7 +73,7 @@ fn small_and_thin_networks_are_solved_too() {
         let all = network(&scatter(3 + seed as usize % 5, 300.0, seed), 1.0, 15.0, seed);
         let mut links = anchored(&all, [0, 2, 3, 9][seed as usize % 4]);
         links.retain(|link| {
-            (link.tx * 3 + link.rx + seed as usize) % 7 != 0 || link.tx + link.rx == 1
+            !(link.tx * 3 + link.rx + seed as usize).is_multiple_of(7) || link.tx + link.rx == 1
         });
         for objective in [Objective::HeldScale, Objective::Printed] {
             let fit = auto(&links, Program::default().objective(objective));

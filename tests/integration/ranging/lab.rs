@@ -55,8 +55,18 @@ fn joint_is_exact_until_the_pair_terms_of_equation_6_come_in() {
         )
     };
     assert!(error("frequency=0&orientation=0") < 1e-7);
-    assert!(error("orientation=0&tuning=0") > 0.5);
-    assert!(error("frequency=0") > 0.5);
+    assert!(error("frequency=0.12&orientation=0&tuning=0") > 0.5);
+    assert!(error("frequency=0&orientation=0.1") > 0.5);
+}
+
+#[test]
+fn robust_keeps_up_with_joint_on_very_clean_links() {
+    for noise in [0.0, 0.1, 1.0] {
+        let link = "ranging?estimators=joint,robust&frequency=0&orientation=0";
+        let results = run(&format!("{link}&noise={noise}"));
+        let error = |name| metric(&results, name, "holdout_error_pct");
+        assert!(error("robust") < 1.2 * error("joint") + 0.05, "{noise}: {}", error("robust"));
+    }
 }
 
 #[test]
