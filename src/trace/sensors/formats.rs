@@ -8,8 +8,9 @@ use crate::trace::table::unix_unit;
 use crate::trace::value::{Content, name};
 use crate::trace::{Confidence, Format, Kind, Role, Sample};
 
+/// Of two that fit equally well, the earlier is taken.
 pub const FORMATS: &[Format] =
-    &[WIDE, LONG, PARAMETERS, TOA5, INTEL, ULB, MATRIX, BARE_LONG, super::positions::FORMAT];
+    &[LONG, WIDE, PARAMETERS, TOA5, INTEL, ULB, MATRIX, BARE_LONG, super::positions::FORMAT];
 
 const TIME: Role = Role::new(
     "time",
