@@ -15,6 +15,9 @@ const CHUNK: u64 = 1 << 17;
 const LONGEST_CELL: usize = 20;
 const ESCAPE: u8 = 0x1b;
 
+/// Where a line ends, counted from `start`, and the length of its line ending.
+type End = (usize, usize);
+
 pub struct Lines<'a> {
     file: &'a str,
     reader: Box<dyn Read + 'a>,
@@ -77,8 +80,8 @@ impl<'a> Lines<'a> {
         Ok(Some(Line { number, text, is_whole: ending > 0 }))
     }
 
-    /// Where the line that begins `offset` after `start` ends, and the length of its ending.
-    fn line_at(&mut self, offset: usize) -> Result<Option<(usize, usize)>, ImportError> {
+    /// The end of the line that begins `offset` after `start`.
+    fn line_at(&mut self, offset: usize) -> Result<Option<End>, ImportError> {
         while self.start + offset == self.text.len() {
             if self.exhausted {
                 return Ok(None);
@@ -93,10 +96,7 @@ impl<'a> Lines<'a> {
     }
 
     /// How many further lines an open quote takes to close, and where the last of them ends.
-    fn closing_line(
-        &mut self,
-        mut offset: usize,
-    ) -> Result<Option<(usize, (usize, usize))>, ImportError> {
+    fn closing_line(&mut self, mut offset: usize) -> Result<Option<(usize, End)>, ImportError> {
         for lines in 1..LONGEST_CELL {
             let Some((end, ending)) = self.line_at(offset)? else { break };
             let line = self.text[self.start + offset..self.start + end].replace("\"\"", "");

@@ -35,9 +35,10 @@ fn against_truth(frame: &Frame, fitted: &[[Option<Device>; 2]], truth: &[[Truth;
     let mut reach = [-LEAST_SPREAD[kind], LEAST_SPREAD[kind]];
     let mut layers = Vec::new();
     for end in 0..2 {
-        let pair =
-            |node: usize| fitted[node][end].map(|d| [actual(node, end), [d.bias, d.gain][kind]]);
-        let pairs: Vec<Option<[f64; 2]>> = (0..truth.len()).map(pair).collect();
+        let pair = |(node, ends): (usize, &[Option<Device>; 2])| {
+            ends[end].map(|device| [actual(node, end), [device.bias, device.gain][kind]])
+        };
+        let pairs: Vec<Option<[f64; 2]>> = fitted.iter().enumerate().map(pair).collect();
         let mean = |axis: usize| stats::mean(pairs.iter().flatten().map(|pair| pair[axis]));
         let centre = [0, 1].map(|axis| mean(axis).unwrap_or(0.0));
         let centred = |pair: &Option<[f64; 2]>| pair.map(|[x, y]| [x - centre[0], y - centre[1]]);
