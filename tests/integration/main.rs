@@ -9,6 +9,7 @@ mod links;
 mod ranging;
 mod reference;
 mod sensors;
+mod stored;
 mod support;
 mod tdma;
 mod twoway;
