@@ -43,7 +43,7 @@ test("anchors cut the error of auto-calibration", async ({ page }) => {
 
 test("a dropped recording is calibrated, mapped and downloaded", async ({ page }) => {
   const readings = trace("ranging/calamari/readings.csv");
-  await open(page, "#/ranging?estimators=none&at=0");
+  await open(page, "#/ranging?at=0");
   await dropFiles(page, readings);
   expect((await results(page)).recommended).toBeTruthy();
   await set(page, "holdout", "layout:4");

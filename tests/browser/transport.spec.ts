@@ -22,7 +22,11 @@ test("stepping back shows just what stepping forward showed", async ({ page }) =
     await settled(page);
     const canvases = page.locator(".panel canvas");
     const pictures = await canvases.evaluateAll((all) =>
-      all.slice(0, 3).map((each) => (each as HTMLCanvasElement).toDataURL()),
+      all.slice(0, 3).map((each) => {
+        // Painted whole, since the edge of a patch changes the smoothing by a few levels.
+        each.dispatchEvent(new Event("contextrestored"));
+        return (each as HTMLCanvasElement).toDataURL();
+      }),
     );
     return { pictures, story: await page.locator(".story").innerText() };
   };

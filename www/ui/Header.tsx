@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import icon from "../icon.svg?url";
+import icon from "../icon.svg?inline";
 import { copy, fullAddress, togglePresenter } from "../state/actions";
 import { labs } from "../state/catalogue";
 import { chosenTab, dark, toggleTheme } from "../state/look";
