@@ -97,9 +97,9 @@ pub fn read(
             count(limits::READINGS)
         )));
     }
-    if file.unreadable > 0 {
+    if let Some(line) = file.first_unreadable {
         import.warn(format!(
-            "{}: {} held no number, and counted as gaps.",
+            "{}: {} held no number, from line {line} on. Such a cell counts as a gap.",
             table.name,
             counted(file.unreadable, "cell")
         ));
@@ -127,7 +127,9 @@ struct File<'a> {
     last: Option<Decimal>,
     /// How many more readings may be taken.
     room: usize,
+    /// Cells that hold something other than a number, and the line of the first.
     unreadable: usize,
+    first_unreadable: Option<usize>,
 }
 
 impl<'a> File<'a> {
@@ -148,6 +150,7 @@ impl<'a> File<'a> {
             last: None,
             room,
             unreadable: 0,
+            first_unreadable: None,
         })
     }
 
@@ -236,7 +239,10 @@ impl<'a> File<'a> {
         if taken == 0 {
             return Err(Skip::new("no reading of the signal"));
         }
-        self.unreadable += unreadable;
+        if unreadable > 0 {
+            self.unreadable += unreadable;
+            self.first_unreadable.get_or_insert(row.origin().line());
+        }
         Ok(())
     }
 

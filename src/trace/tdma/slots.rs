@@ -172,12 +172,17 @@ fn ids(
     let senders: Vec<&str> =
         data.filter_map(|row| row.get(sender.index())).map(String::as_str).collect();
     let headers = || columns.iter().map(|&column| table.header(column));
+    let as_sent = |header: &str| {
+        let sender = senders.iter().find(|sender| sender.eq_ignore_ascii_case(header));
+        String::from(*sender.unwrap_or(&header))
+    };
     let numbered = |first: usize| (first..first + columns.len()).map(|id| id.to_string()).collect();
     let candidates: Vec<Vec<String>> = match heading {
         Some(heading) => vec![heading.to_vec()],
         None if table.format.id == PLAIN.id => vec![numbered(0), numbered(1)],
         None => vec![
             headers().map(String::from).collect(),
+            headers().map(as_sent).collect(),
             headers().map(|header| node_id(header).into()).collect(),
             numbered(0),
             numbered(1),

@@ -101,3 +101,9 @@ fn other_tables_of_small_numbers_are_not_taken_for_slots() {
         assert_ne!(log.map(|log| log.lab).ok(), Some("tdma"), "{text}");
     }
 }
+
+#[test]
+fn a_header_may_name_the_senders_in_another_case() {
+    let results = check("Sender,HALL,ATTIC\nhall,0,0\nattic,1,1\nhall,0,0\nattic,0,1\n");
+    assert_eq!(violation(&results), &json!({ "frame": 2, "sender": "attic", "nodes": ["hall"] }));
+}
