@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use super::calibration::{mean_and_sd, moments};
-use super::consensus::Node;
+use super::consensus::Nodes;
 use super::{Consensus, GOLDEN, Network, SensorError, StepSize};
 use crate::observation::sensors::Readings;
 
@@ -43,21 +43,20 @@ struct Island {
 }
 
 impl Hold {
-    pub(super) fn restore(&self, nodes: &mut [Node]) {
+    pub(super) fn restore(&self, Nodes { a, b, centre: centres, .. }: &mut Nodes) {
         for Island { members, anchors, pinned } in &self.islands {
             let (mut slope, mut level, mut centre) = (0.0, 0.0, 0.0);
             for &(anchor, weight) in anchors {
-                slope += weight * nodes[anchor].a;
-                level += weight * nodes[anchor].b;
-                centre += weight * nodes[anchor].centre;
+                slope += weight * a[anchor];
+                level += weight * b[anchor];
+                centre += weight * centres[anchor];
             }
             let scale = 1.0 / slope;
             for &member in members {
-                let node = &mut nodes[member];
-                (node.a, node.b) = (node.a * scale, (node.b - level) * scale + centre);
+                (a[member], b[member]) = (a[member] * scale, (b[member] - level) * scale + centre);
             }
             for &(anchor, _) in anchors.iter().filter(|_| *pinned) {
-                (nodes[anchor].a, nodes[anchor].b) = (1.0, nodes[anchor].centre);
+                (a[anchor], b[anchor]) = (1.0, centres[anchor]);
             }
         }
     }
@@ -107,11 +106,13 @@ impl Adaptation {
         say: &[f64],
         offsets_only: bool,
     ) -> Consensus {
-        let each = consensus.nodes.iter_mut().zip(&self.moments).zip(&self.catch_up);
-        for ((node, &(mean, sd)), &catch_up) in each {
+        let Nodes { b, centre, pace, .. } = &mut consensus.nodes;
+        for (node, (&(mean, sd), &catch_up)) in self.moments.iter().zip(&self.catch_up).enumerate()
+        {
             let learns_slope = !offsets_only && sd > 0.0;
-            (node.centre, node.b) = (mean, mean);
-            node.pace = [if learns_slope { catch_up / (sd * sd) } else { 0.0 }, catch_up];
+            (centre[node], b[node]) = (mean, mean);
+            pace[0][node] = if learns_slope { catch_up / (sd * sd) } else { 0.0 };
+            pace[1][node] = catch_up;
         }
         let island = |members: Vec<usize>| {
             let pinned = members.iter().any(|member| references.contains(member));

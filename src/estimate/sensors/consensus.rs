@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::adapted::Hold;
+use super::layers::Layers;
 use super::{Calibration, Network, SensorError, StepSize};
 
 /// Slopes this large can only come from an unstable step.
@@ -15,67 +16,60 @@ const BLOWN_UP: f64 = 1e12;
 #[derive(Clone, Debug)]
 pub struct Consensus {
     network: Arc<Network>,
+    layers: Option<Arc<Layers>>,
     step: StepSize,
     absorbed: u64,
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Nodes,
     pub(super) hold: Option<Arc<Hold>>,
-    /// This sample's yᵢ less the node's centre, and its ẑᵢ; NaN for a node without a reading.
+    /// Each σᵢ² in (30); empty for (5).
+    noise: Vec<f64>,
+    /// This sample's yᵢ less the node's centre, and its ẑᵢ; not finite without a reading.
     inputs: Vec<f64>,
     outputs: Vec<f64>,
+    /// This sample's Σⱼ γᵢⱼ εᵢⱼ and Σⱼ γᵢⱼ, over the messages that arrived.
+    pulls: Vec<f64>,
+    heard: Vec<f64>,
 }
 
-/// One node's θ̂ = (a, b), with ẑ = a (y − centre) + b. As printed, the centre is 0 and both
+/// Each node's θ̂ = (a, b), with ẑ = a (y − centre) + b. As printed, the centre is 0 and both
 /// paces are 1; a recursion adapted to a log standardises the readings through them.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Node {
-    pub a: f64,
-    pub b: f64,
-    pub centre: f64,
+///
+/// A list for each quantity lets the compiler work on several nodes at once.
+#[derive(Clone, Debug)]
+pub(super) struct Nodes {
+    pub a: Vec<f64>,
+    pub b: Vec<f64>,
+    pub centre: Vec<f64>,
     /// Factors on δ(t), for a and for b.
-    pub pace: [f64; 2],
-    /// σᵢ² in (30); zero gives (5).
-    noise: f64,
-}
-
-impl Node {
-    /// (5): θ̂ᵢ ← θ̂ᵢ + δ Σⱼ γᵢⱼ εᵢⱼ [yᵢ 1]ᵀ, where `pull` is Σⱼ γᵢⱼ εᵢⱼ.
-    ///
-    /// (30) adds δ σᵢ² (Σⱼ γᵢⱼ) âᵢ to âᵢ. A node's own noise is in both εᵢⱼ and yᵢ, and their
-    /// product takes that much off the slope at every step, on average.
-    #[inline(always)]
-    fn learn(&mut self, delta: f64, input: f64, pull: f64, heard: f64) {
-        self.a += delta * self.pace[0] * (pull * input + self.noise * heard * self.a);
-        self.b += delta * self.pace[1] * pull;
-    }
-
-    pub fn calibration(&self) -> Calibration {
-        Calibration::through(self.centre, self.b, self.a)
-    }
+    pub pace: [Vec<f64>; 2],
 }
 
 impl Consensus {
     /// Recursion (5), with every node starting from slope 1 and intercept 0.
     pub fn new(network: Network, step: StepSize) -> Self {
-        let node = Node { a: 1.0, b: 0.0, centre: 0.0, pace: [1.0; 2], noise: 0.0 };
-        let count = network.nodes();
+        let all = |value: f64| vec![value; network.nodes()];
         Self {
-            network: Arc::new(network),
+            layers: Layers::of(&network).map(Arc::new),
             step,
             absorbed: 0,
-            nodes: vec![node; count],
+            nodes: Nodes { a: all(1.0), b: all(0.0), centre: all(0.0), pace: [1.0; 2].map(all) },
             hold: None,
-            inputs: vec![0.0; count],
-            outputs: vec![0.0; count],
+            noise: Vec::new(),
+            inputs: all(0.0),
+            outputs: vec![0.0; network.nodes().next_power_of_two()],
+            pulls: all(0.0),
+            heard: all(0.0),
+            network: Arc::new(network),
         }
     }
 
     /// Turns this into recursion (30), given the variance of each sensor's measurement noise.
     pub fn compensated(mut self, variances: &[f64]) -> Result<Self, SensorError> {
-        SensorError::check_length(variances.len(), self.nodes.len())?;
-        for (node, &variance) in self.nodes.iter_mut().zip(variances) {
+        SensorError::check_length(variances.len(), self.network.nodes())?;
+        for &variance in variances {
             SensorError::check("noise variance", variance, variance >= 0.0)?;
-            node.noise = variance;
         }
+        self.noise = variances.to_vec();
         Ok(self)
     }
 
@@ -85,7 +79,17 @@ impl Consensus {
         &mut self,
         readings: impl IntoIterator<Item = Option<f64>>,
     ) -> Result<(), SensorError> {
-        if self.read(readings)? { self.exchange_intact() } else { self.exchange(|_| Some(0.0)) }
+        let complete = self.read(readings)?;
+        match self.layers.as_deref().filter(|_| complete) {
+            Some(layers) => {
+                layers.gather(&self.outputs, &mut self.pulls);
+                if !self.noise.is_empty() {
+                    self.heard.copy_from_slice(&layers.heard);
+                }
+            }
+            None => self.exchange(|_| Some(0.0)),
+        }
+        self.learn()
     }
 
     /// As [`absorb`](Self::absorb), over lossy links. Given the index of a
@@ -97,12 +101,13 @@ impl Consensus {
         channel: impl FnMut(usize) -> Option<f64>,
     ) -> Result<(), SensorError> {
         self.read(readings)?;
-        self.exchange(channel)
+        self.exchange(channel);
+        self.learn()
     }
 
     /// Each node's calibration so far.
     pub fn calibrations(&self) -> impl ExactSizeIterator<Item = Calibration> {
-        self.nodes.iter().map(Node::calibration)
+        (0..self.network.nodes()).map(|node| self.calibration(node))
     }
 
     /// The graph that the nodes talk over.
@@ -112,89 +117,116 @@ impl Consensus {
 
     /// Carries on over another graph of the same nodes.
     pub fn rewire(&mut self, network: Network) -> Result<(), SensorError> {
-        SensorError::check_length(network.nodes(), self.nodes.len())?;
+        SensorError::check_length(network.nodes(), self.network.nodes())?;
+        self.layers = Layers::of(&network).map(Arc::new);
         self.network = Arc::new(network);
         Ok(())
     }
 
     /// One node's calibration so far.
     pub(crate) fn calibration(&self, node: usize) -> Calibration {
-        self.nodes[node].calibration()
+        Calibration::through(self.nodes.centre[node], self.nodes.b[node], self.nodes.a[node])
     }
 
     /// The ẑ that a node sent in the latest step, if it had a reading.
     pub(crate) fn output(&self, node: usize) -> Option<f64> {
-        Some(self.outputs[node]).filter(|output| !output.is_nan())
+        Some(self.outputs[node]).filter(|output| output.is_finite())
     }
 
     /// The σ² that a node compensates for.
     pub(crate) fn noise(&self, node: usize) -> f64 {
-        self.nodes[node].noise
+        self.noise.get(node).copied().unwrap_or(0.0)
     }
 
-    /// (2): ẑᵢ = âᵢ yᵢ + b̂ᵢ. Says whether every node had a reading.
+    /// Says whether every node had a reading.
     fn read(
         &mut self,
         readings: impl IntoIterator<Item = Option<f64>>,
     ) -> Result<bool, SensorError> {
-        let mut readings = readings.into_iter();
-        let (mut count, mut complete) = (0, true);
-        let slots = self.inputs.iter_mut().zip(&mut self.outputs).zip(&self.nodes);
-        for (((input, output), node), reading) in slots.zip(&mut readings) {
-            let reading = reading.filter(|value| value.is_finite());
-            complete &= reading.is_some();
-            count += 1;
-            *input = reading.unwrap_or(f64::NAN) - node.centre;
-            *output = node.a * *input + node.b;
-        }
-        SensorError::check_length(count + readings.count(), self.nodes.len())?;
-        Ok(complete)
+        self.inputs.clear();
+        self.inputs.extend(readings.into_iter().map(|reading| reading.unwrap_or(f64::NAN)));
+        SensorError::check_length(self.inputs.len(), self.network.nodes())?;
+        let Nodes { a, b, centre, .. } = &self.nodes;
+        Ok(put_out(a, b, centre, &mut self.inputs, &mut self.outputs))
     }
 
-    /// The common case, kept free of branches: nobody is missing and no link fails.
-    fn exchange_intact(&mut self) -> Result<(), SensorError> {
-        let delta = self.step.at(self.absorbed + 1);
+    /// Finds the pulls link by link, where some may fail.
+    fn exchange(&mut self, mut channel: impl FnMut(usize) -> Option<f64>) {
         let (network, outputs) = (&*self.network, self.outputs.as_slice());
-        let own = self.nodes.iter_mut().zip(&self.inputs).zip(outputs);
-        for (index, ((node, &input), &output)) in own.enumerate() {
-            let (senders, weights) = network.inputs(index);
+        for (node, input) in self.inputs.iter_mut().enumerate() {
             let (mut pull, mut heard) = (0.0, 0.0);
-            for (&sender, &weight) in senders.iter().zip(weights) {
-                pull += weight * (outputs[sender] - output);
-                heard += weight;
+            if outputs[node].is_finite() {
+                let (senders, weights) = network.inputs(node);
+                let links = senders.iter().zip(weights).zip(network.span(node));
+                for ((&sender, &weight), link) in links {
+                    let error = outputs[sender] + channel(link).unwrap_or(f64::NAN) - outputs[node];
+                    let arrived = error.is_finite();
+                    pull += if arrived { weight * error } else { 0.0 };
+                    heard += if arrived { weight } else { 0.0 };
+                }
+            } else {
+                *input = 0.0;
             }
-            node.learn(delta, input, pull, heard);
+            (self.pulls[node], self.heard[node]) = (pull, heard);
         }
-        self.conclude()
     }
 
-    fn exchange(
-        &mut self,
-        mut channel: impl FnMut(usize) -> Option<f64>,
-    ) -> Result<(), SensorError> {
-        let delta = self.step.at(self.absorbed + 1);
-        let (network, outputs) = (&*self.network, self.outputs.as_slice());
-        let own = self.nodes.iter_mut().zip(&self.inputs).zip(outputs).enumerate();
-        for (index, ((node, &input), &output)) in own.filter(|(_, (_, output))| !output.is_nan()) {
-            let (senders, weights) = network.inputs(index);
-            let (mut pull, mut heard) = (0.0, 0.0);
-            for ((&sender, &weight), link) in senders.iter().zip(weights).zip(network.span(index)) {
-                let error = outputs[sender] + channel(link).unwrap_or(f64::NAN) - output;
-                let arrived = !error.is_nan();
-                pull += if arrived { weight * error } else { 0.0 };
-                heard += if arrived { weight } else { 0.0 };
-            }
-            node.learn(delta, input, pull, heard);
-        }
-        self.conclude()
-    }
-
-    fn conclude(&mut self) -> Result<(), SensorError> {
+    fn learn(&mut self) -> Result<(), SensorError> {
         self.absorbed += 1;
+        let delta = self.step.at(self.absorbed);
+        let Nodes { a, b, pace, .. } = &mut self.nodes;
+        // (30) adds δ σᵢ² (Σⱼ γᵢⱼ) âᵢ to âᵢ. A node's own noise is in both εᵢⱼ and yᵢ, and their
+        // product takes that much off the slope at every step, on average.
+        let noisy = a.iter_mut().zip(&pace[0]).zip(&self.noise).zip(&self.heard);
+        noisy.for_each(|(((a, pace), noise), heard)| *a += delta * pace * noise * heard * *a);
+        let mut sound = descend(delta, a, b, pace, &self.inputs, &self.pulls);
         if let Some(hold) = &self.hold {
             hold.restore(&mut self.nodes);
+            sound = self.nodes.a.iter().zip(&self.nodes.b).all(|(&a, &b)| is_sound(a, b));
         }
-        let sound = self.nodes.iter().all(|node| node.a.abs() < BLOWN_UP && node.b.is_finite());
         if sound { Ok(()) } else { Err(SensorError::Diverged { sample: self.absorbed }) }
     }
+}
+
+/// (2): ẑᵢ = âᵢ yᵢ + b̂ᵢ. Says whether every output is finite.
+#[inline(never)]
+fn put_out(a: &[f64], b: &[f64], centre: &[f64], inputs: &mut [f64], outputs: &mut [f64]) -> bool {
+    // Slices of one known length let the compiler drop the bounds checks and vectorise.
+    let nodes = inputs.len();
+    let (a, b, centre, outputs) =
+        (&a[..nodes], &b[..nodes], &centre[..nodes], &mut outputs[..nodes]);
+    let mut finite = 0_u64;
+    for i in 0..nodes {
+        inputs[i] -= centre[i];
+        outputs[i] = a[i] * inputs[i] + b[i];
+        finite += u64::from(outputs[i].abs() < f64::MAX);
+    }
+    finite == nodes as u64
+}
+
+/// (5): θ̂ᵢ ← θ̂ᵢ + δ Σⱼ γᵢⱼ εᵢⱼ [yᵢ 1]ᵀ. Says whether every node is still sound.
+#[inline(never)]
+fn descend(
+    delta: f64,
+    a: &mut [f64],
+    b: &mut [f64],
+    pace: &[Vec<f64>; 2],
+    inputs: &[f64],
+    pulls: &[f64],
+) -> bool {
+    let nodes = a.len();
+    let (b, inputs, pulls) = (&mut b[..nodes], &inputs[..nodes], &pulls[..nodes]);
+    let (pace_a, pace_b) = (&pace[0][..nodes], &pace[1][..nodes]);
+    let mut sound = 0_u64;
+    for i in 0..nodes {
+        let change = delta * pulls[i];
+        a[i] += pace_a[i] * change * inputs[i];
+        b[i] += pace_b[i] * change;
+        sound += u64::from(is_sound(a[i], b[i]));
+    }
+    sound == nodes as u64
+}
+
+fn is_sound(a: f64, b: f64) -> bool {
+    (a.abs() < BLOWN_UP) & (b.abs() < f64::MAX)
 }

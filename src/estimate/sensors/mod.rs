@@ -33,6 +33,7 @@ pub(crate) mod calibration;
 mod consensus;
 mod error;
 pub(crate) mod groups;
+mod layers;
 mod network;
 pub(crate) mod noise;
 pub(crate) mod prepare;

@@ -135,3 +135,26 @@ fn ideal_sensors_on_a_ring_have_the_spectrum_of_its_laplacian() {
         assert_near(imaginary, 0.0, 1e-6);
     }
 }
+
+#[test]
+fn intact_messages_give_what_the_link_by_link_step_gives() {
+    for (seed, nodes, density) in [(1, 3, 0.5), (2, 16, 0.3), (3, 21, 0.9)] {
+        let mut random = stream(seed, "layers");
+        let pairs = (0..nodes * nodes).map(|pair| Link::new(pair / nodes, pair % nodes));
+        let links: Vec<Link> = pairs.filter(|_| random.random_bool(density)).collect();
+        let mut network = Network::new(nodes, links).unwrap();
+        network.pin(0).and(network.trust(1, 4.0)).and(network.cut(1, 2)).unwrap();
+        let plain = Consensus::new(network, StepSize::constant(0.005).unwrap());
+        let mut quick = plain.compensated(&vec![0.01; nodes]).unwrap();
+        let mut slow = quick.clone();
+        for _ in 0..200 {
+            let sample: Vec<_> = (0..nodes).map(|_| Some(random.random_range(-1.0..2.0))).collect();
+            quick.absorb(sample.clone()).unwrap();
+            slow.absorb_over(sample, |_| Some(0.0)).unwrap();
+        }
+        for (quick, slow) in quick.calibrations().zip(slow.calibrations()) {
+            assert_near(quick.slope, slow.slope, 1e-12);
+            assert_near(quick.intercept, slow.intercept, 1e-12);
+        }
+    }
+}
