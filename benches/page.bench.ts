@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { type Browser, expect, type Page, test } from "@playwright/test";
+import { type Browser, expect, type Locator, type Page, test } from "@playwright/test";
 import { duration, FOLDER, figure, pythonPeers, quantile, report } from "./support.ts";
 
 const PLAY_MS = 8000;
@@ -21,6 +21,10 @@ const PLAYS: [link: string, refreshes: number][] = [
 
 async function until(page: Page, state: "playing" | "paused"): Promise<void> {
   await expect(page.locator(".app")).toHaveAttribute("data-state", state, LONG);
+}
+
+function scrubber(page: Page): Locator {
+  return page.getByRole("slider", { name: "Position", exact: true });
 }
 
 /** The CPU seconds and the resident bytes of the browser's page processes. */
@@ -53,26 +57,30 @@ async function stalls(page: Page, label: string, work: () => Promise<unknown>): 
 }
 
 test("frames", async ({ page }) => {
-  // Tall enough that no panel is out of sight, where it would not be drawn.
-  await page.setViewportSize({ width: 1366, height: 1200 });
+  await page.setViewportSize({ width: 1366, height: 1400 });
   for (const [link, refreshes] of PLAYS) {
     await page.goto("about:blank");
-    await page.goto(`#/${link}&embed=all`);
+    await page.goto(`#/${link}`);
     await until(page, "playing");
+    // Rows as high as on a laptop, so that no panel is out of sight, where it would not be drawn.
+    await page.locator(".panels").evaluate(({ style }) => style.setProperty("--row", "18rem"));
     await expect(page.locator(".panel").last()).toBeInViewport();
     await page.waitForTimeout(PLAY_MS / 2);
-    const { gaps, scenes } = await page.locator(".position").evaluate(async (label, length) => {
-      const refresh = (): Promise<number> => new Promise(requestAnimationFrame);
-      const [times, texts] = [[await refresh()], new Set<string | null>()];
-      while (Number(times.at(-1)) - Number(times[0]) < length) {
-        times.push(await refresh());
-        texts.add(label.textContent);
-      }
-      return {
-        gaps: times.slice(1).map((time, at) => time - Number(times[at])),
-        scenes: texts.size,
-      };
-    }, PLAY_MS);
+    const { gaps, scenes } = await scrubber(page).evaluate(
+      async (slider: HTMLInputElement, length) => {
+        const refresh = (): Promise<number> => new Promise(requestAnimationFrame);
+        const [times, steps] = [[await refresh()], new Set<string>()];
+        while (Number(times.at(-1)) - Number(times[0]) < length) {
+          times.push(await refresh());
+          steps.add(slider.value);
+        }
+        return {
+          gaps: times.slice(1).map((time, at) => time - Number(times[at])),
+          scenes: steps.size,
+        };
+      },
+      PLAY_MS,
+    );
     const timely = gaps.filter((gap) => Math.round(gap / FRAME_MS) <= refreshes).length;
     const share = `${figure((100 * timely) / gaps.length)} % within ${duration(refreshes * FRAME_MS)}`;
     report(link, `${share}; ${figure((1000 * scenes) / PLAY_MS)} new scenes a second`);
@@ -113,25 +121,24 @@ test("seeks", async ({ page }) => {
   await until(page, "playing");
   await page.keyboard.press("k");
   await until(page, "paused");
-  const times = await page
-    .getByRole("slider", { name: "Position", exact: true })
-    .evaluate(async (scrubber: HTMLInputElement) => {
-      const times: number[] = [];
-      for (let seek = 1; seek <= 100; seek++) {
-        const start = performance.now();
-        const shown = new Promise((done) => {
-          new MutationObserver(done).observe(scrubber, { attributeFilter: ["aria-valuetext"] });
-        });
-        // Multiples of the golden ratio jump to and fro over the whole run.
-        scrubber.valueAsNumber = Math.round(Number(scrubber.max) * ((seek * 0.618034) % 1));
-        scrubber.dispatchEvent(new Event("input", { bubbles: true }));
-        await shown;
-        await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
-        times.push(performance.now() - start);
-        await new Promise((rested) => setTimeout(rested, 300));
-      }
-      return times;
-    });
+  const times = await scrubber(page).evaluate(async (scrubber: HTMLInputElement) => {
+    const times: number[] = [];
+    for (let seek = 1; seek <= 100; seek++) {
+      const start = performance.now();
+      const shown = new Promise((done) => {
+        new MutationObserver(done).observe(scrubber, { attributeFilter: ["aria-valuetext"] });
+      });
+      // Multiples of the golden ratio jump to and fro over the whole run.
+      scrubber.valueAsNumber = Math.round(Number(scrubber.max) * ((seek * 0.618034) % 1));
+      scrubber.dispatchEvent(new Event("input", { bubbles: true }));
+      await shown;
+      do await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
+      while (!document.querySelector("[data-state=paused]"));
+      times.push(performance.now() - start);
+      await new Promise((rested) => setTimeout(rested, 300));
+    }
+    return times;
+  });
   report(
     "100 seeks in the Stanford log",
     `median ${duration(quantile(times, 0.5))}, longest ${duration(quantile(times, 1))}`,

@@ -11,7 +11,7 @@ import { whileVisible } from "./visibility";
 
 /** During play a table rests between changes, the longer the more cells it has. */
 const REST_MS = 80;
-const REST_MS_PER_CELL = 0.5;
+const REST_MS_PER_CELL = 1;
 
 export function DataTable({ stage, panel, tool, onPick, onOffer }: FigureProps): JSX.Element {
   const box = useRef<HTMLElement>(null);

@@ -6,13 +6,16 @@ import type { Point, Scene } from "./types";
 /** After this long without a change, work that was put off during play is caught up. */
 const SETTLE_MS = 200;
 
+/** Figures take turns once a frame has spent this long on them. Showing them costs as much again. */
+const BUDGET_MS = 3;
+
 export interface Look {
   dark: boolean;
   /** Larger type, for a lecture hall. */
   large: boolean;
 }
 
-/** Called in a frame in which something has changed, and once more when all has `settled`. */
+/** Called soon after something has changed, and once more when all has `settled`. */
 export type Watcher = (settled: boolean) => void;
 
 export class Stage {
@@ -27,14 +30,20 @@ export class Stage {
   version = 0;
 
   readonly #watchers = new Set<Watcher>();
+  /** The calls still to be made, the longest waiting first. */
+  readonly #owed = new Map<Watcher, boolean>();
+  readonly #onBehind: (isBehind: boolean) => void;
   readonly #stillness = matchMedia("(prefers-reduced-motion: reduce)");
   #litBy: object | null = null;
   #glide = { start: 0, duration: 0 };
   #frame = 0;
+  #isStale = false;
   #settling = 0;
 
-  constructor(painter: Painter) {
+  /** `onBehind` hears whether some figure has yet to be brought up to date. */
+  constructor(painter: Painter, onBehind: (isBehind: boolean) => void) {
     this.painter = painter;
+    this.#onBehind = onBehind;
   }
 
   /** Shows a scene from the worker, gliding to it from the last one over `glideMs`. */
@@ -66,17 +75,30 @@ export class Stage {
     if (nodes.join() === this.lit.join()) return;
     this.lit = nodes;
     this.painter.light(Uint32Array.from(nodes));
+    this.#isStale = true;
     this.#requestFrame();
   }
 
   /** Returns the function that ends the watch. */
   watch(watcher: Watcher): () => void {
     this.#watchers.add(watcher);
-    return () => void this.#watchers.delete(watcher);
+    return () => {
+      this.#watchers.delete(watcher);
+      this.#owed.delete(watcher);
+    };
+  }
+
+  /** Calls one watcher, as if all had settled, in the first frame that has time for it. */
+  prompt(watcher: Watcher): void {
+    this.#owed.set(watcher, true);
+    this.#onBehind(true);
+    this.#requestFrame();
   }
 
   #change(): void {
     this.version += 1;
+    this.#isStale = true;
+    this.#onBehind(true);
     this.#requestFrame();
   }
 
@@ -86,17 +108,34 @@ export class Stage {
 
   #animate(): void {
     this.#frame = 0;
+    if (this.#isStale) this.#advance();
+    const deadline = performance.now() + BUDGET_MS;
+    for (const [watcher, settled] of this.#owed) {
+      this.#owed.delete(watcher);
+      watcher(settled);
+      if (performance.now() > deadline) break;
+    }
+    this.#onBehind(this.#owed.size > 0);
+    if (this.#isStale || this.#owed.size > 0) this.#requestFrame();
+  }
+
+  #advance(): void {
     const { start, duration } = this.#glide;
     const share = duration > 0 ? Math.min(1, (performance.now() - start) / duration) : 1;
     // Quick at first and gentle at the end, so that a step answers at once.
     this.painter.progress = 1 - (1 - share) ** 2;
-    if (share < 1) this.#requestFrame();
-    this.#notify(false);
+    this.#isStale = share < 1;
+    this.#owe(false);
     clearTimeout(this.#settling);
-    this.#settling = window.setTimeout(() => this.#notify(true), SETTLE_MS);
+    this.#settling = window.setTimeout(() => {
+      this.#owe(true);
+      this.#requestFrame();
+    }, SETTLE_MS);
   }
 
-  #notify(settled: boolean): void {
-    for (const watcher of this.#watchers) watcher(settled);
+  #owe(settled: boolean): void {
+    for (const watcher of this.#watchers) {
+      this.#owed.set(watcher, settled || (this.#owed.get(watcher) ?? false));
+    }
   }
 }

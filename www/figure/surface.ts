@@ -71,16 +71,22 @@ export class Surface {
     return hit && { ...hit, at: [hit.at[0] * this.zoom, hit.at[1] * this.zoom] };
   }
 
+  readonly #paintFirst = (): void => {
+    if (this.#density === 0 && !this.#ended.signal.aborted) this.#paint();
+  };
+
   #describe(): void {
     this.#canvas.setAttribute("aria-label", this.#stage.painter.summary(this.#id) ?? "");
     this.#describedAt = performance.now();
   }
 
   #resize({ contentRect, devicePixelContentBoxSize }: ResizeObserverEntry): void {
-    const exact = devicePixelContentBoxSize?.[0];
+    const [exact, isFirst] = [devicePixelContentBoxSize?.[0], this.#size[0] === 0];
     this.#size = [contentRect.width, contentRect.height];
     this.#exact = [exact?.inlineSize ?? 0, exact?.blockSize ?? 0];
-    this.#paint();
+    // All of a lab's panels appear at once, and would make one long task.
+    if (isFirst) this.#stage.prompt(this.#paintFirst);
+    else this.#paint();
   }
 
   /** The ratio changes with the browser's zoom, and when the window moves to another screen. */

@@ -3,9 +3,8 @@
 import type { Stage } from "./stage";
 
 /**
- * Calls `update` in every frame in which the stage changes while `element` is on screen, when it
- * scrolls into view, and wherever it is once the stage has `settled`. Returns the function that
- * ends this.
+ * Calls `update` when the stage changes while `element` is on screen, when it comes into view, and
+ * wherever it is once the stage has `settled`. Returns the function that ends this.
  */
 export function whileVisible(
   stage: Stage,
@@ -13,12 +12,15 @@ export function whileVisible(
   update: (settled: boolean) => void,
 ): () => void {
   let isVisible = true;
+  const watcher = (settled: boolean): void => {
+    if (settled || isVisible) update(settled);
+  };
   const scrolling = new IntersectionObserver((entries) => {
     isVisible = entries.at(-1)?.isIntersecting ?? true;
-    if (isVisible) update(true);
+    if (isVisible) stage.prompt(watcher);
   });
   scrolling.observe(element);
-  const unwatch = stage.watch((settled) => (settled || isVisible) && update(settled));
+  const unwatch = stage.watch(watcher);
   return () => {
     scrolling.disconnect();
     unwatch();

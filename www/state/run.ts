@@ -12,8 +12,16 @@ export interface Activity {
   fraction?: number;
 }
 
+/** Whether some figure has yet to show the latest scene. */
+export const painting: Signal<boolean> = signal(false);
+
 /** Computed, so that it is not made before the module has loaded. */
-export const stage: ReadonlySignal<Stage> = computed(() => new Stage(new Painter()));
+export const stage: ReadonlySignal<Stage> = computed(
+  () =>
+    new Stage(new Painter(), (isBehind) => {
+      painting.value = isBehind;
+    }),
+);
 
 export const about: Signal<About | null> = signal(null);
 

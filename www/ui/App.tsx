@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { importing } from "../state/logs";
 import { tab } from "../state/look";
 import { route } from "../state/route";
-import { busy } from "../state/run";
+import { busy, painting } from "../state/run";
 import { playing } from "../state/transport";
 import { Downloads } from "./Downloads";
 import { Files } from "./Files";
@@ -20,7 +20,7 @@ import { Transport } from "./Transport";
 const state: ReadonlySignal<string> = computed(() => {
   if (importing.value) return "busy";
   if (playing.value) return "playing";
-  return busy.value ? "busy" : "paused";
+  return busy.value || painting.value ? "busy" : "paused";
 });
 
 export function App(): JSX.Element {

@@ -13,7 +13,8 @@ const report: ReadonlySignal<Report | undefined> = computed(
 );
 
 export function count(number: number): string {
-  return number.toLocaleString("en-GB");
+  // The first call of `toLocaleString` loads a locale's data, which can stall the page.
+  return String(number).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** The log being replayed, and where each of its rows went. */
