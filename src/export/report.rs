@@ -122,7 +122,10 @@ fn settings(route: &Route, results: &Results) -> String {
 impl Table {
     /// A row of metrics for each estimator.
     pub(crate) fn of_metrics(results: &Results) -> Self {
-        let rows = results.estimators.iter().map(|(name, estimate)| {
+        let estimators = results.estimators.iter();
+        let any =
+            estimators.clone().any(|(_, it)| it.metrics.values().any(|value| !value.is_null()));
+        let rows = estimators.filter(|_| any).map(|(name, estimate)| {
             let name = ("estimator".to_owned(), Value::from(*name));
             [name].into_iter().chain(estimate.metrics.clone()).collect()
         });

@@ -52,6 +52,11 @@ pub trait Run: Fork {
         Vec::new()
     }
 
+    /// The keys of settings that apply to some of the lab's replays, but not to this one.
+    fn idle_settings(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// The CSV files that the run can write. A simulation offers [`Download::TRACE`].
     fn downloads(&self) -> Vec<Download> {
         Vec::new()

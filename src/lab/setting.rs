@@ -25,6 +25,8 @@ pub struct Setting {
     pub kind: Kind,
     /// As the user would type it.
     pub default: &'static str,
+    /// What an empty text or list stands for, in a word.
+    pub blank: &'static str,
     /// Whether "auto" is a value.
     pub auto: bool,
     /// Whether a slider moves through it logarithmically.
@@ -104,6 +106,7 @@ impl Setting {
             help: "",
             kind,
             default: "",
+            blank: "none",
             auto: false,
             log: false,
             section: "",
@@ -144,6 +147,10 @@ impl Setting {
 
     pub const fn default(self, default: &'static str) -> Self {
         Self { default, ..self }
+    }
+
+    pub const fn blank(self, blank: &'static str) -> Self {
+        Self { blank, ..self }
     }
 
     /// Allows "auto" and makes it the default, unless a later call names another.

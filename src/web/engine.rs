@@ -29,6 +29,7 @@ struct About<'a> {
     pace: f64,
     /// The values on offer for each text or list setting.
     options: BTreeMap<&'static str, Vec<String>>,
+    idle: &'static [&'static str],
     downloads: Vec<Download>,
     report: Option<&'a Report>,
 }
@@ -63,6 +64,7 @@ impl Engine {
             steps: run.steps(),
             pace: run.pace(),
             options: texts.map(|row| (row.key, options(row.key))).collect(),
+            idle: run.idle_settings(),
             downloads: run.downloads(),
             report: self.0.log().map(|log| &log.report),
         })

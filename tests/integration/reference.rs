@@ -30,7 +30,7 @@ fn section(lab: &Lab) -> String {
 
 fn row(setting: &Setting) -> String {
     let Setting { key, default, unit, help, .. } = *setting;
-    let default = if default.is_empty() { "none".into() } else { format!("`{default}`") };
+    let default = if default.is_empty() { setting.blank.into() } else { format!("`{default}`") };
     let unit = if unit.is_empty() { String::new() } else { format!(" ({unit})") };
     let scope = match setting.scope {
         Scope::Both => "",

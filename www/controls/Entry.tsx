@@ -9,6 +9,7 @@ interface Props {
   name: string;
   value: string;
   class?: string;
+  placeholder?: string;
   /** The id of a datalist of suggestions. */
   list?: string;
   describedBy?: string;
@@ -30,7 +31,6 @@ export function Entry({ id, name, value, describedBy, ...rest }: Props): JSX.Ele
       {...rest}
       id={id}
       type="text"
-      placeholder={value === "" ? "none" : undefined}
       autocomplete="off"
       autocapitalize="off"
       spellcheck={false}

@@ -116,6 +116,7 @@ function Text({ id, setting, value }: InputProps): JSX.Element {
         id={id}
         name={setting.key}
         value={value}
+        placeholder={value === "" ? setting.blank : undefined}
         list={`${id}-options`}
         describedBy={`${id}-help`}
       />

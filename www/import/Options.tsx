@@ -146,7 +146,7 @@ function Rows({ file, said, roles, onEdit }: Props): JSX.Element {
   const set = (fields: FileMapping): void => onEdit(setFields(fields));
   const clocks = roles.filter(({ kind }) => kind === "time" || kind === "stamp");
   const time = file.columns.find((column) => clocks.some(({ key }) => key === column.role));
-  const example = time?.has_dates ? "2024-03-05 14:30" : "Seconds or a date";
+  const example = time?.has_dates ? "YYYY-MM-DD hh:mm" : "Seconds or a date";
   const conditions = (text = ""): string[] => text.split(";").flatMap((each) => each.trim() || []);
   return (
     <fieldset>
@@ -165,7 +165,7 @@ function Rows({ file, said, roles, onEdit }: Props): JSX.Element {
       <Text
         label="Filter"
         value={said.filter?.join("; ")}
-        placeholder="node!=3,7; voltage>2.4"
+        placeholder="Such as node!=3,7; voltage>2.4"
         isWide
         onChange={(text) => set({ filter: conditions(text) })}
       />

@@ -12,6 +12,7 @@ interface Row {
   unit: string;
   help: string;
   default: string;
+  blank: string;
   auto: boolean;
   log: boolean;
   section: string;

@@ -39,7 +39,7 @@ function Tables({ warnings, metrics, nodes }: Summary): JSX.Element {
   return (
     <>
       <Warnings texts={warnings} />
-      <Table name="Metrics" grid={upright(metrics)} />
+      {metrics.rows.length > 0 && <Table name="Metrics" grid={upright(metrics)} />}
       {grid && (
         <>
           <h2>Nodes</h2>

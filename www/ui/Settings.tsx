@@ -1,4 +1,4 @@
-import type { ReadonlySignal } from "@preact/signals";
+import { computed, type ReadonlySignal } from "@preact/signals";
 import type { JSX } from "preact";
 import { Control } from "../controls/Control";
 import { Entry } from "../controls/Entry";
@@ -6,7 +6,7 @@ import { presetLink, sampleLink } from "../state/actions";
 import { edit } from "../state/address";
 import type { Setting } from "../state/catalogue";
 import { isReplay, lab, route } from "../state/route";
-import { scenePart } from "../state/run";
+import { about, scenePart } from "../state/run";
 import { Link } from "./Link";
 import { LogCard } from "./LogCard";
 
@@ -14,8 +14,12 @@ const onPanels: ReadonlySignal<string[]> = scenePart(({ panels }) =>
   panels.flatMap(({ controls }) => controls),
 );
 
+const idle: ReadonlySignal<string[]> = computed(() => about.value?.idle ?? []);
+
 export function Settings(): JSX.Element {
-  const { relevant } = route.value;
+  const { changed } = route.value;
+  const isIdle = (key: string): boolean => idle.value.includes(key) && !changed.includes(key);
+  const relevant = route.value.relevant.filter((key) => !isIdle(key));
   // What only changes a view has its control on that panel alone.
   const isElsewhere = ({ key, effect }: Setting): boolean =>
     effect === "view" && onPanels.value.includes(key);

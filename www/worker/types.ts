@@ -29,6 +29,8 @@ export interface About {
   /** Steps a second at normal speed. */
   pace: number;
   options: Record<string, string[]>;
+  /** The keys of settings that have no effect on this log. */
+  idle: string[];
   downloads: { id: string; label: string }[];
   report: Report | null;
 }

@@ -39,11 +39,11 @@ pub fn draw(pen: &mut Pen, area: Rect, chart: &Chart, ghost: Option<&Chart>) -> 
         if has_data(ghost) {
             let [ghost_x, ghost_y] = spans(ghost);
             // A window that follows the present would shrink to nothing if it spanned both runs.
-            x = if x.low == ghost_x.low || chart.x.range[0].is_none() {
-                x.union(&ghost_x)
-            } else {
-                x
-            };
+            let overlaps = x.low <= ghost_x.high && ghost_x.low <= x.high;
+            if x.low == ghost_x.low || chart.x.range[0].is_none() && (overlaps || !has_data(chart))
+            {
+                x = x.union(&ghost_x);
+            }
             y = y.union(&ghost_y);
         }
     }

@@ -44,10 +44,11 @@ pub(super) const TABLE: &[Setting] = &[
         .log()
         .simulation_only()
         .help("The number of simulated sensors."),
-    Setting::text("signal", "Signal").replay_only().import().help(
+    Setting::text("signal", "Signal").blank("automatic").replay_only().import().help(
         "The column or quantity to calibrate. Left empty, it is the temperature if there is one.",
     ),
     Setting::list("only", "Only these sensors")
+        .blank("all")
         .replay_only()
         .help("The ids of the sensors to calibrate. Left empty, it is all of them."),
     Setting::list("reference", "Reference").help(

@@ -280,6 +280,10 @@ impl PhaseReplay {
 }
 
 impl Run for PhaseReplay {
+    fn idle_settings(&self) -> &'static [&'static str] {
+        &super::SIMULATED
+    }
+
     fn steps(&self) -> usize {
         self.recording.log.frames.len()
     }

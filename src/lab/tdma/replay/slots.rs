@@ -96,6 +96,10 @@ impl SlotReplay {
 }
 
 impl Run for SlotReplay {
+    fn idle_settings(&self) -> &'static [&'static str] {
+        &super::SIMULATED
+    }
+
     fn steps(&self) -> usize {
         self.log.rows.len()
     }
