@@ -3,6 +3,7 @@
 mod apt;
 mod bench;
 mod check;
+mod licences;
 mod node;
 mod shell;
 mod ship;

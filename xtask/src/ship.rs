@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use crate::node;
 use crate::shell::{Execute, command, root};
 use crate::site::{self, Profile};
+use crate::{licences, node};
 
 /// Set while `dist` packs, since some versions of npm run `prepare` even when told not to.
 const PACKING: &str = "MOTEWISE_PACKING";
@@ -29,7 +29,8 @@ pub fn prepare() -> Result<()> {
         return Ok(());
     }
     site::module(Profile::Dist)?;
-    site::bundle(&root().join("dist"))
+    site::bundle(&root().join("dist"))?;
+    licences::write(&root().join("dist"))
 }
 
 /// Installs each package outside the checkout, from its archive and from git, and uses it.
