@@ -37,8 +37,12 @@ fn of_chart(chart: &Chart, nodes: &[NodeInfo]) -> String {
         format!("{} ({shown})", axis.label).trim().to_owned()
     };
     let mut series: Vec<(String, String)> = Vec::new();
+    let mut bars = Vec::new();
     for layer in &chart.layers {
         let (name, mark) = (layer.series(nodes), &layer.mark);
+        if let (Mark::Rects(_), [tip]) = (mark, layer.tips.as_slice()) {
+            bars.push(tip.replace('\n', ": "));
+        }
         let last = (0..count(mark)).rev().find_map(|index| item(mark, index));
         let Some([[_, y], _]) = last.filter(|_| !name.is_empty()) else { continue };
         let state = match mark {
@@ -53,8 +57,10 @@ fn of_chart(chart: &Chart, nodes: &[NodeInfo]) -> String {
         }
     }
     let series: Vec<String> = series.into_iter().map(|(name, state)| name + &state).collect();
+    let has_categories = !chart.x.categories.is_empty();
     let chart = format!("A chart of {} against {}.", axis(&chart.y, 1), axis(&chart.x, 0));
     match format::list(&series, MOST_NAMED) {
+        _ if has_categories && !bars.is_empty() => format!("{chart} {}.", bars.join("; ")),
         list if list.is_empty() => chart,
         list => format!("{chart} It shows {list}."),
     }

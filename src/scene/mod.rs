@@ -26,7 +26,7 @@ pub use table::{Row, Table};
 pub struct Scene {
     /// Where the run stands, in the lab's own terms: "Event 12 of 30".
     pub position: String,
-    /// One sentence, computed from the state, on what just happened.
+    /// What this step did, in a sentence.
     pub narration: String,
     /// The few headline numbers.
     pub readouts: Vec<Readout>,

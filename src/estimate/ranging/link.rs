@@ -6,7 +6,7 @@ use super::{Calibration, surveyed};
 use crate::estimate::stats;
 use crate::observation::ranging::Range;
 
-/// Reduces the repeated readings of each link to their median.
+/// Gives each link one range: the median of its readings.
 ///
 /// A link is a directed pair of nodes at one distance in one deployment. The links come in order
 /// of transmitter, deployment, receiver and distance, whatever the order of the readings.

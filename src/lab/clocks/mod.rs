@@ -29,7 +29,7 @@ use run::ClockRun;
 pub const LAB: Lab = Lab {
     name: "clocks",
     title: "Clocks",
-    question: "How do chance pairwise comparisons put a whole network on one clock?",
+    question: "How can clocks that meet only by chance agree on the time?",
     paper: "Ando and Ono, A Bayesian Theory of Cooperative Calibration and Synchronization in \
             Sensor Networks",
     settings: settings::SETTINGS,

@@ -114,7 +114,7 @@ fn less_certain(run: &ClockRun, method: Method) -> usize {
     usize::from(b.variance > a.variance)
 }
 
-/// "the uncertainty of 9 nodes fell from 1.1 s to 12 ms", for the group of a node of the event.
+/// "the uncertainty of 9 nodes fell from 1.01 s to 64 ms", for the group of a node of the event.
 fn gain(run: &ClockRun, method: Method, place: usize) -> String {
     let node = run.latest().map_or(0, |event| event.readings[place].node);
     let (before, after) = (run.before.offsets[method as usize][place], run.offset(method, node));

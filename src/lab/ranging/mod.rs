@@ -26,7 +26,7 @@ use run::RangingRun;
 pub const LAB: Lab = Lab {
     name: "ranging",
     title: "Ranging",
-    question: "Which transmitter or receiver is to blame for a wrong distance?",
+    question: "When a range is wrong, is it the sender or the receiver?",
     paper: "Whitehouse and Culler, Calibration as Parameter Estimation in Sensor Networks",
     settings: settings::SETTINGS,
     presets: presets::PRESETS,

@@ -30,7 +30,7 @@ use crate::trace::{Log, Records};
 pub const LAB: Lab = Lab {
     name: "sensors",
     title: "Sensors",
-    question: "Can sensors calibrate each other without knowing the signal?",
+    question: "Can sensors correct one another when none knows the truth?",
     paper: "Stanković, Stanković and Johansson, “A Consensus-Based Distributed Calibration \
             Algorithm for Sensor Networks”",
     settings: settings::TABLE,

@@ -88,7 +88,7 @@ fn collapse(run: &SensorsRun, estimator: Estimator) -> Option<Notice> {
         _ => return None,
     };
     Some(Notice::warning(format!(
-        "Under recursion {} the gains are {what}: the mean slope is {} where it should be {}. \
+        "Under recursion {} the gains are {what}: the mean slope is {} where sound, noiseless sensors would give {}. \
          {moral}",
         estimator.label(),
         format::significant(slope, 2),

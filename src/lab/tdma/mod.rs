@@ -17,7 +17,7 @@ use super::{Lab, Sample, SampleSource};
 pub const LAB: Lab = Lab {
     name: "tdma",
     title: "TDMA",
-    question: "Do the nodes stay inside their guard time?",
+    question: "Is the guard time long enough for these clocks?",
     paper: "Heidarian, A Comment on Assegei's use of Kalman Filter for Clock Synchronization of \
             Wireless Sensor Networks",
     settings: settings::TABLE,

@@ -24,7 +24,7 @@ use super::{Lab, Sample, SampleSource};
 pub const LAB: Lab = Lab {
     name: "twoway",
     title: "Two-way",
-    question: "What is the offset when message delays follow an unknown law?",
+    question: "How far apart are two clocks, if the delays are unpredictable?",
     paper: "Kim, Lee, Serpedin and Qaraqe, A robust clock synchronization algorithm for wireless \
             sensor networks",
     settings: settings::SETTINGS,

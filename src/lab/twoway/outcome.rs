@@ -108,8 +108,8 @@ pub fn resampled(record: &Record) -> Option<String> {
 pub fn informed(scenario: &Scenario) -> Option<String> {
     scenario.is_informed().then(|| {
         format!(
-            "The filters were handed the true offset, in a prior worth {} exchanges. That is why \
-             they pass the CRLB, which is for estimators that have only the data.",
+            "The filters were handed the true offset, in a prior worth {} exchanges. That is how \
+             they can pass the CRLB, which is for estimators that have only the data.",
             format::significant(scenario.options.information / 2.0, 3)
         )
     })
