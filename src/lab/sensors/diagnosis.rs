@@ -16,6 +16,9 @@ const FOLLOWS: f64 = 0.7;
 /// standard deviation.
 const SIDE_BY_SIDE: f64 = 0.15;
 
+/// A sensor fits badly if its residual is this many times the usual one.
+const ILL_FITTING: f64 = 6.0;
+
 /// The most groups that a notice names and offers.
 const OFFERED: usize = 6;
 
@@ -83,7 +86,7 @@ pub(super) fn notices(study: &Study) -> Vec<Notice> {
     if study.recording().is_none() {
         notices.iter_mut().for_each(|notice| notice.offers.clear());
     } else if notices.is_empty() {
-        notices.extend(partly_shared(study));
+        notices.extend([partly_shared(study), ill_fitting(study)].into_iter().flatten());
     }
     notices
 }
@@ -167,6 +170,29 @@ fn partly_shared(study: &Study) -> Option<Notice> {
     }
     text += &format!(" These groups keep closer together: {}.", described(study, &close));
     Some(with_offers(Notice::warning(text), study, &close))
+}
+
+/// Sensors that no one line describes, as when one was moved or its offset jumped.
+fn ill_fitting(study: &Study) -> Option<Notice> {
+    let fitted = (0..study.sensors()).filter(|sensor| !study.references().contains(sensor));
+    let fits: Vec<_> = fitted.filter_map(|sensor| Some((sensor, study.fits[sensor]?))).collect();
+    let usual = median(&mut fits.iter().map(|(_, fit)| fit.residual_rms).collect::<Vec<_>>())?;
+    let is_ill = |(sensor, fit): &&(usize, SensorFit)| {
+        let swing = fit.calibration.slope.abs() * study.moments[*sensor].1;
+        fit.residual_rms > (ILL_FITTING * usual).max(SIDE_BY_SIDE * swing)
+    };
+    let named = |(sensor, fit): &(usize, SensorFit)| {
+        format!("{} ({})", study.ids[*sensor], study.quantity(Some(fit.residual_rms)))
+    };
+    let ill: Vec<String> = fits.iter().filter(is_ill).map(named).collect();
+    (!ill.is_empty()).then(|| {
+        Notice::warning(format!(
+            "The residual of {} is far above the usual {}. Such a sensor is noisy, or was moved, \
+             or its error changed during the log.",
+            sensors_named(ill),
+            study.quantity(Some(usual))
+        ))
+    })
 }
 
 fn described(study: &Study, groups: &[&Vec<usize>]) -> String {

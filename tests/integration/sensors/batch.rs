@@ -97,3 +97,30 @@ fn what_cannot_be_fitted_is_none() {
     assert!(Batch::against(&[4]).fit(&table).is_err());
     assert_eq!(Batch::blind().fit(&Readings::default()), Ok(vec![]));
 }
+
+#[test]
+fn a_short_excursion_from_a_plateau_gives_the_gains() {
+    for length in [10.0, 30.0, 100.0] {
+        let ice_bath =
+            |minute: f64| if (900.0..900.0 + length).contains(&minute) { 0.0 } else { 20.0 };
+        for batch in [Batch::against(&[0]), Batch::blind()] {
+            let fits = fit(batch, &readings(ice_bath, 0.05), 5);
+            for at in 1..5 {
+                assert_near(
+                    fits[at].calibration.slope * GAINS[at],
+                    fits[0].calibration.slope,
+                    0.01,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn whole_degrees_still_show_an_offset_of_a_fraction() {
+    let rounded = |minute| [0.0, 0.15, 0.0, 0.0, 0.0].map(|high| (room(minute) + high).round());
+    let rows: Vec<_> = (0..MINUTES).map(|minute| rounded(minute as f64)).collect();
+    let fit = fit(Batch::against(&[0]), &rows, 2)[1];
+    assert_near(fit.calibration.apply(20.15), 20.0, 0.03);
+    assert!(fit.outliers == 0 && fit.slope_se.unwrap() > 1e-4, "{fit:?}");
+}

@@ -74,3 +74,11 @@ fn a_coarse_sensor_is_not_stuck_and_85_can_be_a_reading() {
     let results = replay(&log(&whole), "");
     assert!(!drops_readings(&results), "{}", results["warnings"]);
 }
+
+#[test]
+fn a_sensor_whose_offset_jumps_is_named() {
+    let mut all = readings(room, 0.03);
+    assert!(!warns(&replay(&log(&all), "reference=1"), "far above the usual"));
+    all[1100..].iter_mut().for_each(|row| row[2] += 2.0);
+    assert!(warns(&replay(&log(&all), "reference=1"), "The residual of sensor 3"));
+}

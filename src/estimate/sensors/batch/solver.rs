@@ -151,7 +151,7 @@ impl<'a> Solver<'a> {
             let fixed = self.is_reference(&self.members[index]);
             let member = &mut self.members[index];
             let usable = member.line.is_some() && samples >= MIN_SAMPLES;
-            let found = rough::line(&pairs, self.offsets_only || fixed).filter(|_| usable);
+            let found = rough::widest_line(&pairs, self.offsets_only || fixed).filter(|_| usable);
             member.line = found.map(|(line, _)| if fixed { Calibration::IDENTITY } else { line });
             member.scale = found.map_or(0.0, |(_, scale)| scale);
             member.samples = samples;
@@ -177,7 +177,8 @@ impl<'a> Solver<'a> {
             let Member { sensor, line: Some(line), .. } = self.members[index] else { continue };
             let (pairs, _) = self.pairs(sensor);
             let mut residuals: Vec<f64> = pairs.iter().map(|&[y, x]| line.apply(y) - x).collect();
-            self.members[index].scale = rough::scale(&mut residuals).unwrap_or(0.0);
+            let scale = rough::scale(&mut residuals).unwrap_or(0.0);
+            self.members[index].scale = scale.max(rough::least_scale(&pairs, line));
             self.members[index].noise = if attributable { noise[sensor] } else { 0.0 };
         }
     }

@@ -130,7 +130,7 @@ fn habits(readings: &Readings) -> (Vec<Habit>, Vec<f64>) {
             let all: Series = sound.series(sensor).collect();
             let some = spread_out(all.len(), rough::ENOUGH_POINTS).map(|index| all[index]);
             let pairs: Vec<_> = some.map(|(sample, raw)| [raw, common[sample]]).collect();
-            (habit.line, habit.scale) = rough::line(&pairs, false).unwrap_or((habit.line, 0.0));
+            (habit.line, habit.scale) = rough::line(&pairs).unwrap_or((habit.line, 0.0));
         }
         common = median_signal(&sound, &habits);
     }
