@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 use super::roles;
+use crate::estimate::stats::median;
 use crate::format::list;
 use crate::trace::error::quoted;
 use crate::trace::format::Span;
 use crate::trace::layout::Head;
 use crate::trace::mapping::FileMapping;
+use crate::trace::value::{name, unit};
 use crate::trace::{Confidence, Format, ImportError, Kind, Role, Sample};
 
 pub struct Fit {
@@ -156,7 +158,9 @@ impl Fit {
         }
         match (self.confidence, chosen.confidence) {
             (Confidence::Sure, Confidence::Sure) => self.takes_rest() || chosen.takes_rest(),
-            (Confidence::Likely, Confidence::Sure) => self.takes_rest() && chosen.has_idle_stamps(),
+            (Confidence::Likely, Confidence::Sure) => {
+                self.takes_rest() && chosen.has_idle_stamps(self)
+            }
             (_, Confidence::Sure) => false,
             _ => self.nearly_takes_from(chosen),
         }
@@ -166,10 +170,18 @@ impl Fit {
         self.format.roles.iter().any(|role| matches!(role.span, Span::Rest(_)))
     }
 
-    /// Whether its stamps hover and repeat as no clock does, but thermocouples T1 to T4 would.
-    fn has_idle_stamps(&self) -> bool {
+    /// Whether its stamps behave as no clock does, but thermocouples T1 to T4 would: they hover
+    /// and repeat, or fail to keep pace with the times that `rival` has found.
+    fn has_idle_stamps(&self, rival: &Self) -> bool {
         let stamps: Vec<_> =
             self.filled().filter(|(role, _)| role.kind == Kind::Stamp && role.required).collect();
+        let [(_, first), _, ..] = stamps[..] else { return false };
+        let unit = name::split_unit(&self.names[first[0]]).1;
+        if unit.is_some_and(|unit| unit == unit::TICKS || unit::nanoseconds(unit).is_some()) {
+            return false;
+        }
+        let times = rival.filled().find(|(role, _)| role.kind == Kind::Time).map(|(_, at)| at[0]);
+        let times = times.filter(|time| stamps.iter().all(|(_, own)| !own.contains(time)));
         let is_idle = |(_, columns): &(&Role, &[usize])| {
             let numbers = self.sample.numbers(columns[0]);
             let rises = numbers.windows(2).filter(|pair| pair[0] < pair[1]).count();
@@ -177,7 +189,19 @@ impl Fit {
             let distinct: HashSet<u64> = numbers.iter().map(|number| number.to_bits()).collect();
             5 * rises.min(falls) > rises.max(falls) && 10 * distinct.len() < 9 * numbers.len()
         };
-        stamps.len() > 1 && stamps.iter().all(is_idle)
+        stamps.iter().all(is_idle) || times.is_some_and(|time| self.lags(first[0], time))
+    }
+
+    /// Whether a column clearly does not count the same time as another, in any usual unit.
+    fn lags(&self, column: usize, time: usize) -> bool {
+        let [own, times] = [column, time].map(|column| self.sample.numbers(column));
+        let steps = own.windows(2).zip(times.windows(2));
+        let paces = steps.map(|(own, time)| (own[1] - own[0]) / (time[1] - time[0]));
+        let mut paces: Vec<f64> = paces.filter(|pace| pace.is_finite()).collect();
+        let Some(pace) = median(&mut paces).filter(|_| own.len() == times.len()) else {
+            return false;
+        };
+        pace < 0.5 && [1e-3, 1e-6, 1e-9].iter().all(|unit| (pace / unit - 1.0).abs() > 0.05)
     }
 
     /// Whether it lacks only one role, and `chosen` takes its other columns for mere readings.

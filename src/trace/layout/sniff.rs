@@ -28,6 +28,7 @@ const POSITIONAL: [Syntax; 5] = [
 pub fn layout(lines: &[&str]) -> Layout {
     let has_digit =
         |line: &&str| line.bytes().any(|byte| byte.is_ascii_digit()) && !line.starts_with('#');
+    let is_headed = is_headed_table(lines);
     let lines: Vec<&str> = lines.iter().copied().filter(has_digit).collect();
     // An odd stride does not fall into step with alternating kinds of line.
     let trial: Vec<&str> = lines.iter().copied().step_by((lines.len() / TRIAL_LINES) | 1).collect();
@@ -35,11 +36,25 @@ pub fn layout(lines: &[&str]) -> Layout {
     for mut layout in candidates(&trial) {
         layout.keys = keys(&layout, &trial);
         let score = score(&layout, &trial);
-        if score > best.0 {
+        // Under a header, "mote:7" is a cell and not a field.
+        let is_cell = is_headed && layout.keys.len() == 1;
+        if score > best.0 && !is_cell {
             best = (score, layout);
         }
     }
     Layout { keys: keys(&best.1, &lines), ..best.1 }
+}
+
+/// Whether a line of words heads rows that have as many separators, and no sign of named fields.
+fn is_headed_table(lines: &[&str]) -> bool {
+    let [header, rows @ ..] = lines else { return false };
+    let heads = |separator: char| {
+        let count = |line: &str| line.matches(separator).count();
+        let is_row =
+            |row: &&str| count(row) == count(header) && !row.contains('=') && !row.contains(": ");
+        count(header) > 1 && rows.iter().take(TRIAL_LINES).all(is_row)
+    };
+    !header.contains(':') && [',', ';', '\t'].into_iter().any(heads)
 }
 
 fn candidates(lines: &[&str]) -> Vec<Layout> {

@@ -9,11 +9,16 @@ pub use labels::Labels;
 pub use log::{RangingLog, Reading, heading};
 
 use super::{Format, Import, ImportError, Kind, Role};
+use crate::estimate::stats::median;
+use crate::format;
 use crate::observation::Nodes;
 use labels::Labeller;
 
 /// The most nodes of one log.
 const MAX_NODES: usize = 2_000;
+
+/// No ranging hardware is out by this factor.
+const UNLIKE: f64 = 7.0;
 
 pub(super) const FORMATS: &[Format] = &[table::RANGES, table::LEVELS, positions::FORMAT];
 
@@ -48,7 +53,21 @@ pub(super) fn read(import: &mut Import) -> Result<RangingLog, ImportError> {
     }
     sort_names(&mut log);
     positions::read(import, &places, &mut log)?;
+    unlike_units(&log).into_iter().for_each(|warning| import.warn(warning));
     Ok(log)
+}
+
+/// A warning if ranges and true distances are too far apart to be in one unit.
+fn unlike_units(log: &RangingLog) -> Option<String> {
+    let ratio = |Reading { range, .. }: &Reading| Some(range.measured / range.distance?);
+    let ratio = median(&mut log.readings.iter().filter_map(ratio).collect::<Vec<_>>())?;
+    (log.level_unit.is_none() && ratio.max(1.0 / ratio) > UNLIKE).then(|| {
+        format!(
+            "The ranges are about {} times the true distances, so their units probably differ. \
+             Name each unit in its header, as in `measured_cm`, `true_m` or `x_m`.",
+            format::significant(ratio, 2)
+        )
+    })
 }
 
 /// Makes each file a deployment, if the nodes stand still within each but not across them.

@@ -59,12 +59,12 @@ const NODE: Role = Role::new(
         "device",
         "logger",
         "station",
+        "mac",
         "id",
         "name",
         "serial",
         "address",
         "addr",
-        "mac",
         "src",
         "source",
     ],
@@ -148,50 +148,63 @@ const LONG: Format = Format {
     ..Format::TABLE
 };
 
+const PARAMETER: Role = Role::new(
+    "parameter",
+    "Signal",
+    Kind::Text,
+    &[
+        "param",
+        "parameter name",
+        "variable",
+        "quantity",
+        "signal",
+        "field",
+        "metric",
+        "measurand",
+        "measurement",
+        "type",
+        "sensor type",
+        "sensor",
+        "channel",
+    ],
+);
+/// Columns of these names may give the make or the number of a sensor instead.
+const VAGUE: [&str; 4] = ["type", "sensor type", "sensor", "channel"];
+
 /// A row for each reading, with its signal in a column, as air-quality agencies publish.
-const PARAMETERS: Format =
-    Format {
-        id: "parameters",
-        label: "Readings by parameter",
-        roles: &[
-            Role { required: true, ..TIME },
-            NODE.optional(),
-            Role::new("site", "Site", Kind::Id, &["site name", "location"]).optional(),
-            Role::new(
-                "parameter",
-                "Signal",
-                Kind::Text,
-                &[
-                    "param",
-                    "parameter name",
-                    "variable",
-                    "quantity",
-                    "signal",
-                    "field",
-                    "metric",
-                    "measurand",
-                    "measurement",
-                    "type",
-                ],
-            ),
-            Role::new(
-                "value",
-                "Reading",
-                Kind::Number,
-                &["sample measurement", "measurement", "reading", "concentration", "val"],
-            ),
-            Role::new("unit", "Unit", Kind::Text, &["units", "units of measure"]).optional(),
-            Role::new("duration", "Averaging time", Kind::Text, &["sample duration"]).optional(),
-        ],
-        // A column called type may give the make of the sensor instead.
-        recognise: Some(|sample| {
-            let kind = sample.header().iter().position(|header| name::folded(header) == "type");
-            verdict(kind.is_none_or(|kind| {
-                sample.column(kind).any(|(_, cell)| quantity::of(cell).is_some())
-            }))
-        }),
-        ..Format::TABLE
-    };
+const PARAMETERS: Format = Format {
+    id: "parameters",
+    label: "Readings by parameter",
+    roles: &[
+        Role { required: true, ..TIME },
+        NODE.optional(),
+        Role::new("site", "Site", Kind::Id, &["site name", "location"]).optional(),
+        PARAMETER,
+        Role::new(
+            "value",
+            "Reading",
+            Kind::Number,
+            &["sample measurement", "measurement", "reading", "concentration", "val"],
+        ),
+        Role::new("unit", "Unit", Kind::Text, &["units", "units of measure"]).optional(),
+        Role::new("duration", "Averaging time", Kind::Text, &["sample duration"]).optional(),
+    ],
+    recognise: Some(|sample| {
+        let column = |alias: &&str| {
+            sample.header().iter().position(|header| name::folded(header) == name::folded(alias))
+        };
+        let mut named = [&PARAMETER.key].into_iter().chain(PARAMETER.aliases);
+        verdict(
+            named.any(|alias| {
+                column(alias).is_some_and(|column| {
+                    !VAGUE.contains(alias)
+                        || sample.column(column).any(|(_, cell)| quantity::of(cell).is_some())
+                })
+            }) || PARAMETER.aliases.iter().all(|alias| column(alias).is_none()),
+        )
+    }),
+    ..Format::TABLE
+};
 
 /// Campbell Scientific's loggers: a line about the station, then names, units and processing.
 pub const TOA5: Format = Format {

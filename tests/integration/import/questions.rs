@@ -113,6 +113,15 @@ fn columns_that_suit_two_labs_are_asked_about() {
     let probes = [file("a.csv", format!("time,T1,T2,T3,T4\n{rows}"))];
     assert_eq!(asked(&refusal(&probes, &[])), ("lab", vec!["twoway", "sensors"]));
     assert_eq!(ids(&read(&probes, &["lab=sensors"])), ["T1", "T2", "T3", "T4"]);
+    let stamped = |row: &dyn Fn(f64) -> f64| {
+        let line = |k: i32| {
+            let [time, t1] = [f64::from(10 * k), row(k.into())];
+            format!("{time},{t1:.2},{:.2},{:.2},{:.2}\n", t1 + 0.2, t1 + 0.3, t1 + 0.5)
+        };
+        [file("a.csv", "time,T1,T2,T3,T4\n".to_owned() + &(0..40).map(line).collect::<String>())]
+    };
+    assert_eq!(asked(&refusal(&stamped(&|k| 20.0 + 0.3 * k), &[])).0, "lab");
+    assert_eq!(read(&stamped(&|k| 20.0 + 10.0 * k), &[]).lab, "twoway");
     let misnamed = [file("a.csv", "time,i,j,gap_between\n1,1,2,0.5\n2,2,3,0.25\n")];
     assert_says(&refusal(&misnamed, &[]), &["clocks", "lacks a column"]);
 }

@@ -187,6 +187,9 @@ fn tables_from_common_tools_give_their_sensors() {
         ("time,node,type,value\n", "#,1.@1,sht@,$", ["1.01", "1.11"]),
         ("time,node,temp\n", "#,@,$\nsent, retries 2, rssi -70", ["0", "1"]),
         ("time,Temp °F (S/N 1),Temp °F (S/N 2)\n", "#,$,$", ["Temp °F (S/N 1)", "Temp °F (S/N 2)"]),
+        ("time,node,temp\n", "2024-03-13 10:#:00,mote:@,$", ["mote:0", "mote:1"]),
+        ("time,node,sensor,value\n", "#,@,temperature,$", ["0", "1"]),
+        ("time,node,sensor,value\n", "#,@,sht11,$", ["0", "1"]),
         ("", "Node @: t=# temp=$", ["0", "1"]),
     ] {
         let line = |number: usize| {

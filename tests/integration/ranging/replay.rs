@@ -194,3 +194,14 @@ fn the_downloaded_parameters_give_the_downloaded_ranges() {
         assert_near(by_hand, number(link[6]), 1e-9);
     }
 }
+
+#[test]
+fn distances_in_an_unnamed_other_unit_get_a_warning() {
+    let with_truth_over = |divisor: f64| {
+        let row =
+            |c: &[&str]| format!("{},{},{},{},{}", c[0], c[1], c[2], c[3], number(c[4]) / divisor);
+        replay(&[rewritten("layout,tx,rx,measured_cm,true", row)], "estimators=none")
+    };
+    assert!(warns(&with_truth_over(100.0), "units probably differ"));
+    assert!(!warns(&with_truth_over(1.0), "units probably differ"));
+}
