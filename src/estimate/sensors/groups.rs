@@ -104,19 +104,21 @@ impl Roles {
         Self { signal: vec![0; sensors], leads: vec![true; sensors], references: references.into() }
     }
 
-    /// With references, all are calibrated to them, and the groups that hold one lead. Without,
-    /// each group has a signal of its own, and a sensor on its own follows the largest.
+    /// Each group has a signal of its own if it holds a reference or, where there are none, more
+    /// than one sensor. The others follow the largest such group.
     pub(crate) fn of_groups(groups: &[Vec<usize>], references: &[usize]) -> Self {
         let mut roles = Self::together(groups.iter().map(Vec::len).sum(), references);
-        for (index, members) in groups.iter().enumerate() {
-            let (signal, leads) = match (references, members.len()) {
-                ([], 1) => (0, false),
-                ([], _) => (index, true),
-                _ => (0, members.iter().any(|member| references.contains(member))),
+        let mut signals = 0;
+        for members in groups {
+            let leads = match references {
+                [] => members.len() > 1,
+                _ => members.iter().any(|member| references.contains(member)),
             };
             for &member in members {
-                (roles.signal[member], roles.leads[member]) = (signal, leads);
+                (roles.signal[member], roles.leads[member]) =
+                    (if leads { signals } else { 0 }, leads);
             }
+            signals += usize::from(leads);
         }
         roles
     }

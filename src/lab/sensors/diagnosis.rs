@@ -136,6 +136,9 @@ fn separate_signals(study: &Study) -> Option<Notice> {
         text += match (wishes.together, study.references()) {
             (true, _) => " Forced together, their coefficients mean little.",
             (false, []) => " Each group is calibrated within itself, not to the others.",
+            (false, _) if study.diagnosis.roles.signals() >= shared.len() => {
+                " Each group is calibrated to its own reference."
+            }
             (false, _) => " Only a group with a reference in it can be calibrated to that.",
         };
     }

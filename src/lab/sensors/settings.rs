@@ -30,8 +30,13 @@ const FAULTS: &[Choice] =
 const FITS: &[Choice] =
     &[("auto", "Automatic"), ("line", "Slope and intercept"), ("offset", "Intercept only")];
 
-const STAMPS: &[Choice] =
-    &[("auto", "Automatic"), ("start", "Its start"), ("middle", "Its middle"), ("end", "Its end")];
+const STAMPS: &[Choice] = &[
+    ("auto", "Automatic"),
+    ("start", "Its start"),
+    ("middle", "Its middle"),
+    ("end", "Its end"),
+    ("instant", "A spot check"),
+];
 
 const CURVES: &[Choice] = &[("consensus", "(5)"), ("compensated", "(30)"), ("both", "Both")];
 
@@ -193,7 +198,8 @@ pub(super) const TABLE: &[Setting] = &[
         .help("The step of the common grid. Automatic is the interval of the slower sensors."),
     Setting::choice("stamps", "A period's stamp marks", STAMPS).replay_only().section("Log").help(
         "Where the time of a slower sensor's reading, such as an hourly mean, stands in its \
-         period. Automatic goes by the file's format, or else by what fits best.",
+         period, or that it is of one instant. Automatic goes \
+         by the file's format, or else by what fits best.",
     ),
     Setting::flag("screen", "Leave out failed sensors")
         .default("true")

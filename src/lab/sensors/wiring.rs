@@ -80,7 +80,9 @@ fn links(roles: &Roles, pairs_among: &dyn Fn(&[usize]) -> Pairs) -> Vec<Link> {
     let mut links: Vec<Link> = pairs.flat_map(Layout::both_ways).collect();
     for follower in (0..roles.leads.len()).filter(|&sensor| !roles.leads[sensor]) {
         let leaders = roles.leaders(roles.signal[follower]);
-        let heard = if roles.references.is_empty() { &leaders } else { &roles.references };
+        let is_heard =
+            |leader: &usize| roles.references.is_empty() || roles.references.contains(leader);
+        let heard: Vec<usize> = leaders.iter().copied().filter(is_heard).collect();
         // However few it hears, it is to learn as quickly as a leader.
         let weight = (leaders.len().min(MAX_DEGREE) / heard.len().min(MAX_DEGREE)) as f64;
         let link = |index: usize| Link::new(heard[index], follower).weighted(weight);

@@ -234,3 +234,23 @@ fn the_downloads_hold_the_coefficients_and_every_reading() {
     let row = calibrated.lines().find_map(|row| row.strip_prefix("2024-03-01 10:09:00,'=1+1,19,"));
     assert_near(row.unwrap().trim_end_matches(',').parse().unwrap(), 9.0, 1e-12);
 }
+
+#[test]
+fn each_room_is_calibrated_to_its_own_reference() {
+    let outdoors = |minute: f64| 20.0 + 5.0 * (minute / 83.0).cos();
+    let (mut all, other) = (readings(room, 0.01), readings(outdoors, 0.01));
+    for (row, other) in all.iter_mut().zip(other) {
+        [row[2], row[3], row[4]] = [other[0], other[3], other[4]];
+    }
+    let results = replay(&log(&all), "reference=1,3");
+    assert_recovered(&results, &[2, 4, 5], 0.01);
+    assert!(warns(&results, "its own reference"));
+}
+
+#[test]
+fn spot_checks_are_compared_with_the_readings_of_their_instants() {
+    let mut all = readings(|minute| 20.0 + 3.0 * (minute / 37.0).sin(), 0.01);
+    let between = all.iter_mut().enumerate().filter(|(minute, _)| minute % 100 != 0);
+    between.for_each(|(_, row)| row[0] = f64::NAN);
+    assert_recovered(&replay(&log(&all), "reference=1"), &[2, 3, 4, 5], 0.01);
+}

@@ -20,12 +20,17 @@ const MIN_COVERAGE: f64 = 0.25;
 /// variance that is unexplained when they are taken as they are.
 const CLEARLY_BETTER: f64 = 0.85;
 
+/// The same for taking them as instants. Averaging does no harm unless that is far better.
+const FAR_BETTER: f64 = 0.5;
+
 /// Where a slower sensor's stamp stands in the period that its reading describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stamp {
     Start,
     Middle,
     End,
+    /// It describes that instant alone, as a spot check with a hand-held meter does.
+    Instant,
 }
 
 /// Instants a `step` apart, one of which is `phase`.
@@ -74,6 +79,10 @@ pub(crate) fn align(
     });
 
     let phase = tracks[pacer].times[tracks[pacer].len() / 2];
+    let period = match slow {
+        Some((_, Stamp::Instant)) => intervals[fastest],
+        _ => period,
+    };
     let mut grid = Grid { step: step.unwrap_or(period), phase };
     let mut coarsened = false;
     loop {
@@ -98,7 +107,7 @@ impl Stamp {
     fn to_middle(self, period: f64) -> f64 {
         match self {
             Self::Start => 0.5 * period,
-            Self::Middle => 0.0,
+            Self::Middle | Self::Instant => 0.0,
             Self::End => -0.5 * period,
         }
     }
@@ -106,19 +115,23 @@ impl Stamp {
 
 /// The reading of a slow sensor's stamps under which it best follows a fast one.
 fn best_stamp(slow: &Track, fast: &Track, period: f64) -> Stamp {
-    let grid = Grid { step: period, phase: slow.times[slow.len() / 2] };
-    let own = grid.resample(slow);
     let unexplained = |stamp: Stamp| {
+        let (step, handicap) = match stamp {
+            Stamp::Middle => (period, CLEARLY_BETTER),
+            Stamp::Start | Stamp::End => (period, 1.0),
+            Stamp::Instant => (fast.interval().unwrap_or(period), CLEARLY_BETTER / FAR_BETTER),
+        };
+        let grid = Grid { step, phase: slow.times[slow.len() / 2] };
+        let own = grid.resample(slow);
         let means = Grid { phase: grid.phase + stamp.to_middle(period), ..grid }.resample(fast);
         let beside = |&(cell, _): &(i64, f64)| {
             means.binary_search_by_key(&cell, |mean| mean.0).map_or(f64::NAN, |at| means[at].1)
         };
         let a = clipped(own.iter().map(|&(_, value)| value).collect());
         let b = clipped(own.iter().map(beside).collect());
-        let handicap = if stamp == Stamp::Middle { CLEARLY_BETTER } else { 1.0 };
         (stamp, handicap * correlation(&a, &b).map_or(1.0, |(r, _)| 1.0 - r * r))
     };
-    let tried = [Stamp::Middle, Stamp::Start, Stamp::End].map(unexplained);
+    let tried = [Stamp::Middle, Stamp::Start, Stamp::End, Stamp::Instant].map(unexplained);
     tried.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(Stamp::Middle, |best| best.0)
 }
 

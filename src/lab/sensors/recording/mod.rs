@@ -89,6 +89,7 @@ fn stamp(settings: &Settings, series: &log::Series) -> Option<Stamp> {
         ("start", _) | ("auto", log::Stamp::Start) => Some(Stamp::Start),
         ("end", _) | ("auto", log::Stamp::End) => Some(Stamp::End),
         ("middle", _) => Some(Stamp::Middle),
+        ("instant", _) => Some(Stamp::Instant),
         _ => None,
     }
 }

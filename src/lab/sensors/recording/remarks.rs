@@ -23,6 +23,10 @@ pub(super) fn on_grid(
             Stamp::Start => "start",
             Stamp::Middle => "middle",
             Stamp::End => "end",
+            Stamp::Instant => {
+                let text = "are taken as spot checks, each compared with the others at that time";
+                return Notice::note(format!("The readings of {} {text}.", sensors_named(ids)));
+            }
         };
         Notice::note(format!(
             "The faster sensors are averaged over {step}, and the times of {} are taken to mark \
