@@ -1,6 +1,6 @@
 //! What the numbers in a column of times count: their unit, epoch and modulus.
 
-use super::{Plan, Reading, note};
+use super::{Plan, Reading};
 use crate::estimate::stats::median;
 use crate::observation::Timestamp;
 use crate::trace::error::quoted;
@@ -112,7 +112,6 @@ pub(super) fn attach(
     }
     let shift = Decimal::from_f64(said.shift.unwrap_or(0.0))
         .ok_or_else(|| plan.error("the shift is too large. It is in seconds."))?;
-    let noted = note(&plan.fit.sample, "tick_hz").and_then(|text| text.parse().ok());
     let timed: Vec<(&Role, usize)> = plan
         .fit
         .filled()
@@ -128,7 +127,7 @@ pub(super) fn attach(
     };
     let context = Context {
         plan,
-        tick_hz: tick_hz.or(said.tick_hz).or(noted),
+        tick_hz,
         shared_unit: peers()
             .find_map(|column| columns[column].unit.clone().filter(|unit| is_time_unit(unit))),
         has_fractions: peers().any(|column| writes_fractions(plan, column, columns[column].mark)),

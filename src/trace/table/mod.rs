@@ -49,6 +49,8 @@ pub struct Table {
     is_positional: bool,
     filter: Filter,
     modulus: Option<Decimal>,
+    /// The tick rate that a setting, the mapping or the file states.
+    pub tick_hz: Option<f64>,
     /// `None` if it has no dates whose order matters.
     pub(super) date_order: Option<DateOrder>,
 }
@@ -128,6 +130,8 @@ pub(super) fn settle(
                 clock: None,
             });
         }
+        let noted = note(sample, "tick_hz").and_then(|text| text.parse().ok());
+        let tick_hz = tick_hz.or(plan.said.tick_hz).or(noted);
         clock::attach(plan, &mut columns, tick_hz, warnings)?;
         let filter = Filter::of(plan, &columns)?;
         tables.push(Table {
@@ -145,6 +149,7 @@ pub(super) fn settle(
             is_positional: plan.fit.is_positional,
             filter,
             modulus: clock::said_modulus(plan.said),
+            tick_hz,
             date_order: order,
         });
     }

@@ -25,7 +25,12 @@ pub const FORMAT: Format = Format {
             Kind::Number,
             &["frame number", "frame no", "frame id", "round"],
         ),
-        Role::new("receiver", "Receiver", Kind::Id, &["rx", "receiver id", "to", "dst", "node"]),
+        Role::new(
+            "receiver",
+            "Receiver",
+            Kind::Id,
+            &["rx", "receiver id", "to", "dst", "node", "id"],
+        ),
         Role::new(
             "sender",
             "Sender",
@@ -99,6 +104,11 @@ impl Entry {
         self.message.map(PhaseError::sender)
     }
 
+    fn seems_unsigned(&self) -> bool {
+        let ticks = self.message.map_or(0.0, PhaseError::ticks);
+        [16, 32].into_iter().any(|bits| (1.0..=255.0).contains(&(2_f64.powi(bits) - ticks)))
+    }
+
     /// An order in which only repeats of one row are equal.
     fn compare(&self, other: &Self) -> Ordering {
         let key = |entry: &Self| {
@@ -120,6 +130,15 @@ pub fn read(import: &mut Import) -> Result<PhaseLog, ImportError> {
         })?;
         import.check_nodes(nodes.len(), MAX_NODES)?;
         follow_receivers(import, &table, &mut entries[first..]);
+        if let Some((_, origin)) = entries[first..].iter().find(|(entry, _)| entry.seems_unsigned())
+        {
+            import.warn(format!(
+                "{}, line {}: the phase error lies just under 2¹⁶ or 2³², as a negative one does \
+                 when printed unsigned. It was taken as written; log it as a signed number.",
+                table.name,
+                origin.line()
+            ));
+        }
     }
     if entries.iter().all(|(entry, _)| entry.message.is_none()) {
         return Err(import.tables()[0].error("no row has both a sender and a phase error."));
@@ -215,9 +234,15 @@ struct Columns {
 }
 
 impl Columns {
-    fn of(table: &Table, import: &Import) -> Result<Self, ImportError> {
-        let tick_hz = import.setting("tick_hz").and_then(|text| text.parse().ok());
-        let ticks = |column| Ticks::of(table, column, tick_hz.unwrap_or(DEFAULT_TICK_HZ));
+    fn of(table: &Table, import: &mut Import) -> Result<Self, ImportError> {
+        let ticks = |column| Ticks::of(table, column, table.tick_hz.unwrap_or(DEFAULT_TICK_HZ));
+        if table.tick_hz.is_none() && table.clock(table.require("phase_error")?)?.tick_hz.is_none()
+        {
+            import.warn(format!(
+                "{}: its times were turned into ticks of 32,768 Hz. For another rate, set tick_hz.",
+                table.name
+            ));
+        }
         Ok(Self {
             frame: table.require("frame")?,
             receiver: table.require("receiver")?,

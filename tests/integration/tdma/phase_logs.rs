@@ -125,3 +125,17 @@ fn the_corrections_download_sets_each_proposal_beside_the_record() {
     let expected = "frame,node,recorded,median,kalman_reset\n5,a,2,2,4\n6,a,0,0,0\n";
     assert_eq!(session.download("corrections").unwrap(), expected);
 }
+
+#[test]
+fn a_tick_rate_in_the_file_converts_its_times() {
+    let rows = "frame,receiver,sender,phase_error_us\n1,a,b,28\n1,b,a,-28\n";
+    let stated = replay(&[file("log.csv", format!("# tick_hz=1000000\n{rows}"))], "");
+    assert_near(metric(&stated, "none", "max_error_ticks"), 28.0, 1e-9);
+    assert!(warns(&replay(&[file("log.csv", rows)], ""), "32,768 Hz"));
+}
+
+#[test]
+fn an_error_printed_unsigned_gets_a_warning() {
+    let rows = "frame,receiver,sender,phase_error\n1,a,b,1\n1,b,a,65535\n";
+    assert!(warns(&replay(&[file("log.csv", rows)], ""), "line 3"));
+}
