@@ -10,7 +10,7 @@ use crate::trace::error::quoted;
 use crate::trace::format::Span;
 use crate::trace::layout::Head;
 use crate::trace::mapping::FileMapping;
-use crate::trace::value::{name, unit};
+use crate::trace::value::{Content, name, unit};
 use crate::trace::{Confidence, Format, ImportError, Kind, Role, Sample};
 
 pub struct Fit {
@@ -180,7 +180,10 @@ impl Fit {
         if unit.is_some_and(|unit| unit == unit::TICKS || unit::nanoseconds(unit).is_some()) {
             return false;
         }
-        let times = rival.filled().find(|(role, _)| role.kind == Kind::Time).map(|(_, at)| at[0]);
+        let times = rival
+            .filled()
+            .find(|(role, _)| role.kind == Kind::Time)
+            .map(|(_, at)| at[at.len().min(2) - 1]);
         let times = times.filter(|time| stamps.iter().all(|(_, own)| !own.contains(time)));
         let is_idle = |(_, columns): &(&Role, &[usize])| {
             let numbers = self.sample.numbers(columns[0]);
@@ -194,7 +197,14 @@ impl Fit {
 
     /// Whether a column clearly does not count the same time as another, in any usual unit.
     fn lags(&self, column: usize, time: usize) -> bool {
-        let [own, times] = [column, time].map(|column| self.sample.numbers(column));
+        let seconds = |(_, cell): (usize, &str)| {
+            let civil = Content::civil(cell)?;
+            Some(86_400.0 * civil.day.unwrap_or(0) as f64 + civil.clock? as f64 / 1e9)
+        };
+        let (own, mut times) = (self.sample.numbers(column), self.sample.numbers(time));
+        if self.sample.contents[time].is_temporal() {
+            times = self.sample.column(time).filter_map(seconds).collect();
+        }
         let steps = own.windows(2).zip(times.windows(2));
         let paces = steps.map(|(own, time)| (own[1] - own[0]) / (time[1] - time[0]));
         let mut paces: Vec<f64> = paces.filter(|pace| pace.is_finite()).collect();
@@ -213,7 +223,7 @@ impl Fit {
         };
         let is_telling = |(role, columns): &(&Role, &[usize])| {
             // Sensors, too, are called a and b.
-            let name = &self.names[columns[0]];
+            let name = name::split_unit(&self.names[columns[0]]).0;
             role.required && is_leftover(columns[0]) && (name.len() > 1 || name == role.key)
         };
         self.lacking().count() == 1 && self.filled().filter(is_telling).count() >= 2

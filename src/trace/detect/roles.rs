@@ -1,12 +1,16 @@
 //! Matching columns to roles: first as the user says, then by name, then by content.
 
+use std::collections::HashSet;
+
 use crate::format::list;
 use crate::trace::error::quoted;
 use crate::trace::format::Span;
 use crate::trace::mapping::FileMapping;
-use crate::trace::table::find_column;
+use crate::trace::table::{find_column, unix_unit};
 use crate::trace::value::{Content, name};
 use crate::trace::{Kind, Role, Sample};
+
+const PLACES: [&str; 6] = ["location", "room", "place", "site", "zone", "channel"];
 
 /// The name of a column that has none.
 pub fn unnamed(index: usize) -> String {
@@ -65,6 +69,11 @@ pub fn assign(
                 *chosen = step(&mut columns, role);
                 columns.complete_time(role, chosen);
             }
+        }
+    }
+    for (role, chosen) in roles.iter().zip(&mut chosen) {
+        if role.kind == Kind::Time && !said.columns.contains_key(role.key) {
+            columns.prefer_dates(role, chosen);
         }
     }
     // "Reading" may number the rows, but not if it is the only column of readings.
@@ -181,13 +190,23 @@ impl<'a> Columns<'a> {
         Vec::new()
     }
 
-    /// Dates show themselves under any header or none, and so does Unix time.
+    /// Dates show themselves under any header or none, and so does Unix time. A place names the
+    /// node if it differs between rows; otherwise it may be where several files' nodes all stood.
     fn by_content(&mut self, role: &Role) -> Vec<usize> {
+        if role.key == "node" && role.required {
+            let is_place = |all: &Self, column: usize| {
+                let cells: Vec<&str> = all.sample.column(column).map(|(_, cell)| cell).collect();
+                PLACES.contains(&all.spellings[column][1].as_str())
+                    && all.suits(column, role)
+                    && cells.iter().any(|cell| *cell != cells[0])
+            };
+            return self.take_all(is_place, 1);
+        }
         let tests: [fn(&Self, usize) -> bool; 3] = [
             |all, column| all.sample.contents[column].is_temporal(),
             |all, column| {
                 all.sample.contents[column].is_numeric()
-                    && all.spellings[column][1].contains("time")
+                    && ["time", "unix"].iter().any(|word| all.spellings[column][1].contains(word))
             },
             |all, column| column == 0 && all.sample.leads_with_times(),
         ];
@@ -196,6 +215,23 @@ impl<'a> Columns<'a> {
             .filter(|_| role.kind == Kind::Time)
             .map(|test| self.take_all(test, 1));
         found.find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    /// Dates that advance line files up, which an uptime under a synonym such as `millis` cannot.
+    fn prefer_dates(&mut self, role: &Role, chosen: &mut Vec<usize>) {
+        let &[column] = chosen.as_slice() else { return };
+        let is_uptime = self.sample.contents[column].is_numeric()
+            && !self.is_headed(column, role.key)
+            && !self.sample.header().is_empty()
+            && unix_unit(&self.sample.numbers(column)).is_none();
+        let advances = |all: &Self, other: usize| {
+            let count =
+                |column| all.sample.column(column).map(|cell| cell.1).collect::<HashSet<_>>().len();
+            all.sample.contents[other] == Content::DateTime && count(other) >= count(column)
+        };
+        if is_uptime && let [dates] = self.take_all(advances, 1)[..] {
+            *chosen = vec![dates];
+        }
     }
 
     fn rest(&mut self, role: &Role) -> Vec<usize> {

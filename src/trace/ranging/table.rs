@@ -106,6 +106,8 @@ const TRUE: Role = Role::new(
         "real distance",
         "surveyed",
         "reference distance",
+        "reference",
+        "ref",
         "distance",
         "dist",
     ],

@@ -54,7 +54,7 @@ pub fn axis(import: &mut Import, tables: &[Rc<Table>]) -> Result<Axis, ImportErr
             let (own, other) = (describe(of(table)?), describe(axis));
             return Err(table.error(format!("it has {own}, but {} has {other}, so they cannot be lined up. Give both the same kind of time column.", first.name)));
         }
-        if table.column("node").is_some()
+        if (table.column("node").is_some() || tables.len() > 1)
             && table.column("time").or(table.column("sample")).is_none()
         {
             import.warn(format!("{} has no times, so each sensor's readings were numbered in order. A lost row puts it out of step.", table.name));

@@ -1,7 +1,10 @@
 //! Telling files that continue each other from files that hold a sensor each.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::Range;
 use std::rc::Rc;
+
+use jiff::civil::Date;
 
 use super::gather::Piece;
 use crate::observation::Timestamp;
@@ -120,9 +123,34 @@ impl Spanned {
     }
 }
 
-/// A file's stem without the date or the part number at its end.
+/// A file's stem without the date at its start, or the date or the part number at its end.
 fn undated(stem: &str) -> &str {
-    stem.trim_end_matches(|c: char| !c.is_alphabetic())
+    let is_mark = |c: char| !c.is_alphanumeric();
+    match date_in(stem) {
+        Some(date) if date.start == 0 => stem[date.end..].trim_start_matches(is_mark),
+        // A number before the date names the sensor.
+        Some(date) if !stem[date.end..].contains(char::is_alphabetic) => {
+            stem[..date.start].trim_end_matches(is_mark)
+        }
+        _ => stem.trim_end_matches(|c: char| !c.is_alphabetic()),
+    }
+}
+
+/// Where a stem has a date such as 2024-03-14 or 20240314.
+fn date_in(stem: &str) -> Option<Range<usize>> {
+    let places = (0..stem.len()).flat_map(|start| [start..start + 10, start..start + 8]);
+    places.into_iter().find(|place| {
+        let is_digit = |at: usize| stem.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+        let digits = stem.get(place.clone()).map(|text| text.replace(['-', '_', '.'], ""));
+        let is_date = |digits: String| {
+            digits.len() == 8
+                && digits.starts_with("20")
+                && Date::strptime("%Y%m%d", digits).is_ok()
+        };
+        [place.start, place.end - 1].into_iter().all(is_digit)
+            && !is_digit(place.start.wrapping_sub(1))
+            && digits.is_some_and(is_date)
+    })
 }
 
 /// The stem of the pieces' one file, or the whole words that begin the stems of them all.

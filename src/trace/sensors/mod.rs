@@ -25,6 +25,7 @@ pub(super) fn read(import: &mut Import) -> Result<SensorLog, ImportError> {
     let mut pieces = Vec::new();
     for offer in &offers {
         let picked = signal.pick(offer, &offers);
+        signal.passed_over(offer, &picked).into_iter().for_each(|warning| import.warn(warning));
         gather::read(import, offer, &signal, &picked, &mut pieces)?;
         import.check_nodes(pieces.len(), limits::SENSORS * tables.len())?;
     }

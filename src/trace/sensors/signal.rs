@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::quantity::{self, TEMPERATURE};
-use crate::estimate::stats::median_and_sd;
+use crate::estimate::stats::{median, median_and_sd};
 use crate::format::list;
 use crate::trace::error::quoted;
 use crate::trace::value::{Content, name};
@@ -183,6 +183,35 @@ impl Signal {
         let further: Vec<&Channel> = offer.channels.iter().filter(belongs).collect();
         picked.extend(further);
         picked
+    }
+
+    /// A warning about columns that were not `picked`, although they may carry this signal too.
+    pub fn passed_over(&self, offer: &Offer, picked: &[&Channel]) -> Option<String> {
+        let (first, file) = (picked.first()?, &offer.table.name);
+        let is_new = |channel: &&Channel| picked.iter().all(|own| own.column != channel.column);
+        let names = |channels: Vec<&Channel>| {
+            let names: Vec<String> = channels.iter().map(|channel| quoted(&channel.name)).collect();
+            (!names.is_empty()).then(|| list(&names, 6))
+        };
+        if !offer.is_wide() {
+            let others = names(self.matching(offer).into_iter().filter(is_new).collect())?;
+            let read = quoted(&first.name);
+            return Some(format!(
+                "{file}: {read} was read, and not {others}. Set signal to choose."
+            ));
+        }
+        let level =
+            |channel: &Channel| median(&mut offer.table.sample().numbers(channel.column.index()));
+        let is_near = |channel: &&Channel| {
+            let ratio = level(channel).zip(level(first)).map(|(own, other)| own / other);
+            channel.quantity.is_none() && ratio.is_some_and(|ratio| (0.5..2.0).contains(&ratio))
+        };
+        let near = offer.channels.iter().filter(is_new).filter(is_near);
+        let near = names(near.filter(|_| picked.len() > 1).collect())?;
+        Some(format!(
+            "{file}: left out {near}, which read unlike the other sensors. To take such a column \
+             in, name the signal in its header."
+        ))
     }
 
     /// Whether the signal names one column of this file, and not a quantity.

@@ -13,27 +13,36 @@ const SECOND: i64 = 1_000_000_000;
 const MINUTE: i64 = 60 * SECOND;
 const HOUR: i64 = 60 * MINUTE;
 
+/// The zone of cells that state none.
+#[derive(Clone)]
+pub enum Zone {
+    /// They count as UTC.
+    Unknown,
+    /// That of the other files, which a change of the clocks would disprove.
+    Assumed(TimeZone),
+    Stated(TimeZone),
+}
+
 /// How a column of dates or times of day is read.
 #[derive(Clone)]
 pub struct Calendar {
     order: DateOrder,
     /// The columns that hold its time of day, and AM or PM.
     partners: Vec<usize>,
-    /// The zone of cells that state none. Without one they count as UTC.
-    zone: Option<TimeZone>,
+    zone: Zone,
     /// False for bare times of day.
     pub has_dates: bool,
 }
 
 impl Calendar {
     pub const UTC: Self =
-        Self { order: DateOrder::Dmy, partners: Vec::new(), zone: None, has_dates: true };
+        Self { order: DateOrder::Dmy, partners: Vec::new(), zone: Zone::Unknown, has_dates: true };
 
     pub(super) fn of(
         plan: &Plan,
         column: usize,
         order: Option<DateOrder>,
-        zone: Option<TimeZone>,
+        zone: Zone,
     ) -> Option<Self> {
         let sample = &plan.fit.sample;
         let (role, columns) = plan
@@ -75,10 +84,7 @@ impl Calendar {
 }
 
 /// The zone of each file's unzoned times: the user's, the one that it mentions, or the others'.
-pub fn zones(
-    plans: &[Plan],
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Option<TimeZone>>, ImportError> {
+pub fn zones(plans: &[Plan], warnings: &mut Vec<String>) -> Result<Vec<Zone>, ImportError> {
     let (mut zones, mut offsets, mut bare) = (Vec::new(), Vec::new(), Vec::new());
     for (index, plan) in plans.iter().enumerate() {
         let sample = &plan.fit.sample;
@@ -114,11 +120,12 @@ pub fn zones(
             Some(offset) => offsets.push(offset),
             None => bare.push(index),
         }
-        zones.push(said.or(mentioned.and_then(zone::fixed)));
+        zones.push(said.or(mentioned.and_then(zone::fixed)).map_or(Zone::Unknown, Zone::Stated));
     }
     if let (Some(&first), Some(&file)) = (offsets.first(), bare.first()) {
         let offset = if offsets.iter().all(|&offset| offset == first) { first } else { 0 };
-        bare.iter().for_each(|&index| zones[index] = zone::fixed(offset));
+        let assumed = zone::fixed(offset).map_or(Zone::Unknown, Zone::Assumed);
+        bare.iter().for_each(|&index| zones[index] = assumed.clone());
         let taken = Offset::from_seconds(offset)
             .ok()
             .filter(|_| offset != 0)
@@ -185,8 +192,11 @@ impl<'a> Walk<'a> {
             let step = instant.saturating_sub(previous);
             // A node that repeats a time has, in effect, stepped against the flow.
             self.steps[usize::from(step > 0 || step == 0 && self.step < 0)] += 1;
-            if civil.offset.is_none() && self.calendar.zone.is_none() && self.calendar.has_dates {
-                self.watch(previous.min(instant), step, line);
+            let is_stated = civil.offset.is_some() || matches!(self.calendar.zone, Zone::Stated(_));
+            if let (false, Some(day)) = (is_stated, civil.day) {
+                let local =
+                    day.saturating_mul(NANOS_PER_DAY).saturating_add(civil.clock.unwrap_or(0));
+                self.watch(local.saturating_sub(step.max(0)), step, line);
             }
             self.step = if step == 0 { self.step } else { step };
         }
@@ -207,7 +217,7 @@ impl<'a> Walk<'a> {
         let less = |seconds: i32| local.checked_sub(i64::from(seconds) * SECOND);
         let zone = match (civil.offset, &self.calendar.zone) {
             (Some(offset), _) => return less(offset),
-            (None, Some(zone)) if self.calendar.has_dates => zone,
+            (None, Zone::Assumed(zone) | Zone::Stated(zone)) if self.calendar.has_dates => zone,
             _ => return Some(local),
         };
         match zone.to_ambiguous_timestamp(wall_clock(local)?).offset() {

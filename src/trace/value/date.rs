@@ -47,7 +47,7 @@ impl DateReader {
         let Some(colon) = text.bytes().position(|byte| byte == b':') else {
             return match self.day(text) {
                 Some(day) => Some(Civil { day: Some(day), ..Civil::default() }),
-                None => compact(text),
+                None => compact(text).or_else(|| self.read(&with_colons(text)?)),
             };
         };
         let hour_digits =
@@ -56,12 +56,15 @@ impl DateReader {
         let (clock, rest) = time_of_day(rest)?;
         let mut written = written.trim_end_matches([' ', 'T', 't', ',', '_', '\u{a0}']);
         let (clock, mut rest) = meridiem(clock, rest)?;
-        // C's ctime puts the year last: "Tue Mar 5 10:15:00 2024".
+        // C's ctime and the date command put the year last: "Tue Mar 5 10:15:00 CET 2024".
         let with_year;
-        if !written.is_empty() && rest.len() == 4 && rest.bytes().all(|byte| byte.is_ascii_digit())
-        {
-            with_year = format!("{written} {rest}");
-            (written, rest) = (&with_year, "");
+        if rest.len() >= 4 {
+            let (zone, year) = rest.rsplit_once(' ').unwrap_or(("", rest));
+            if !written.is_empty() && year.len() == 4 && year.bytes().all(|it| it.is_ascii_digit())
+            {
+                with_year = format!("{written} {year}");
+                (written, rest) = (&with_year, zone);
+            }
         }
         let day = if written.is_empty() { None } else { Some(self.day(written)?) };
         let offset = if rest.is_empty() { None } else { Some(zone::offset(rest)?) };
@@ -132,6 +135,13 @@ fn compact(text: &str) -> Option<Civil> {
     Some(Civil { day: Some(days(time.date())), clock: Some(clock), offset })
 }
 
+/// A date that ends in a time written `10.15.00` or `10-15-00`, with colons for those marks.
+fn with_colons(text: &str) -> Option<String> {
+    let (day, clock) = text.rsplit_once([' ', '_', 'T'])?;
+    let is_clock = matches!(clock.as_bytes(), [_, _, a @ (b'.' | b'-'), _, _, b, _, _] if a == b);
+    is_clock.then(|| format!("{day} {}", clock.replace(['.', '-'], ":")))
+}
+
 /// Reads `H:MM`, `H:MM:SS.fff` or a simulator's `MM:SS.fff`, and returns what follows.
 fn time_of_day(text: &str) -> Option<(i64, &str)> {
     let (first, rest) = digits(text, 2)?;
@@ -197,7 +207,10 @@ mod tests {
             "March 5, 2024, 15:07",
             "Tue, 05 Mar 2024 15:07:00 +0100",
             "Tue Mar  5 15:07:00 2024",
+            "Tue Mar  5 15:07:00 CET 2024",
             "20240305T150700",
+            "05/03/2024 15.07.00",
+            "2024-03-05_15-07-00",
         ] {
             let civil = DateReader::new(DateOrder::Dmy).read(text).expect(text);
             assert_eq!((civil.day, civil.clock), moment, "{text}");

@@ -51,7 +51,7 @@ fn split_suffix(header: &str) -> (&str, Option<&str>) {
         1 if matches!(unit, "°C" | "°F" | "K") => says("temp"),
         1 if unit == "V" => says("volt") || says("batt"),
         1 => unit != "d",
-        _ => suffix != "in",
+        _ => suffix != "in" || ["true", "dist", "range", "measured"].into_iter().any(says),
     });
     match unit {
         Some(unit) if !name.is_empty() => (name, Some(unit)),

@@ -190,6 +190,7 @@ fn tables_from_common_tools_give_their_sensors() {
         ("time,node,temp\n", "2024-03-13 10:#:00,mote:@,$", ["mote:0", "mote:1"]),
         ("time,node,sensor,value\n", "#,@,temperature,$", ["0", "1"]),
         ("time,node,sensor,value\n", "#,@,sht11,$", ["0", "1"]),
+        ("time,location,temp\n", "#,shelf@,$", ["shelf0", "shelf1"]),
         ("", "Node @: t=# temp=$", ["0", "1"]),
     ] {
         let line = |number: usize| {
@@ -209,4 +210,30 @@ fn tables_from_common_tools_give_their_sensors() {
             "{row}"
         );
     }
+}
+
+#[test]
+fn daily_files_are_joined_by_the_name_beside_the_date() {
+    for name in ["DAY_m#.csv", "m#_DAY.csv"] {
+        let day = |(node, day): (u32, u32)| {
+            let date = format!("2024-03-{day}");
+            let rows = (10..20).map(|hour| format!("{date} {hour}:00,2{node}.{hour}\n"));
+            let name = name.replace("DAY", &date).replace('#', &node.to_string());
+            file(&name, "time,temp\n".to_owned() + &rows.collect::<String>())
+        };
+        let log = read(&[(0, 14), (1, 14), (1, 15), (2, 15), (2, 16)].map(day), &[]);
+        let counts: Vec<_> = sensors(&log).sensors.iter().map(|each| each.values.len()).collect();
+        assert_eq!(counts.iter().filter(|&&count| count == 20).count(), 2, "{name}: {counts:?}");
+        assert!(ids(&log).ends_with(&["m1".into(), "m2".into()]), "{:?}", ids(&log));
+    }
+}
+
+#[test]
+fn dates_are_preferred_to_an_uptime_and_a_column_left_out_is_named() {
+    let rows =
+        (10..30).map(|at| format!("{at}000,2024-03-14 00:{at}:00,21.{at},22.{at},29.{at}\n"));
+    let text = "millis,rtc,temp1,temp2,probe\n".to_owned() + &rows.collect::<String>();
+    let log = read(&[file("a.csv", text)], &[]);
+    assert_eq!(sensors(&log).axis, Axis::Calendar);
+    assert_warns(&log, "left out “probe”");
 }

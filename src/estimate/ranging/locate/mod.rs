@@ -103,7 +103,7 @@ impl Map {
         let (least, share) = WRAP_EVIDENCE;
         let explained = wrapped / 2 >= least && wrapped as f64 >= share * ties as f64;
         let near_the_top = links.iter().filter(|link| link.measured >= CUT_OFF.1 * longest).count();
-        let cut_off = near_the_top as f64 >= CUT_OFF.0 * links.len() as f64;
+        let cut_off = near_the_top > 2 && near_the_top as f64 >= CUT_OFF.0 * links.len() as f64;
         map.wrap = (explained && cut_off).then_some(longest);
         Ok(map)
     }
