@@ -7,6 +7,9 @@ use crate::estimate::stats::{median, quantile};
 const LONGEST_GAP: f64 = 50.0;
 /// The rates of two clocks may differ from their usual ratio by this much over one step.
 const RATE_TOLERANCE: f64 = 0.01;
+/// A modulus within this share of a power of two or ten is that power. A guide whose rate is a
+/// little off puts the estimate that far out, however small its jitter.
+const SNAP: f64 = 1e-5;
 
 /// The readings of one counter, made continuous.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -194,6 +197,9 @@ impl<'a> Pace<'a> {
                 || fitting(modulus) == 1 && grain >= 50.0 * (precision + self.rate.min(drops[0].1))
         };
         match roundest.filter(is_shown) {
+            Some((modulus, _)) if (modulus - usual).abs() <= SNAP * usual => {
+                Decimal::from_f64(usual)
+            }
             Some((modulus, _))
                 if fitting(modulus) > fitting(usual)
                     || (modulus - estimate).abs() + 2.0 * precision < (usual - estimate).abs()
@@ -228,6 +234,16 @@ mod tests {
                 (counts[1_999] / modulus, 0)
             );
         }
+    }
+
+    #[test]
+    fn a_modulus_next_to_a_power_of_two_is_that_power() {
+        let counts: Vec<i64> = (0..1_500).map(|step| 10_000_000 * step).collect();
+        // Across each wrap the guide is another clock's, which is 4 ppm faster.
+        let seconds = |count: &i64| *count as f64 / 1e6 + 40e-6 * (count >> 32) as f64;
+        let guide: Vec<f64> = counts.iter().map(seconds).collect();
+        let modulus = infer_modulus(&wrapped(&counts, 1 << 32), Some(&guide));
+        assert_eq!(modulus, Some(Decimal::whole(1 << 32)));
     }
 
     #[test]
