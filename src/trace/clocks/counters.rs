@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use super::alignment::{Alignment, centred};
 use super::gather::{Heard, Stamp};
 use super::named;
+use super::schedule::Schedule;
 use crate::estimate::stats;
 use crate::format;
 use crate::observation::{Nodes, Timestamp};
@@ -24,6 +25,9 @@ const PERIOD_DISORDER: f64 = 0.05;
 
 /// A fall that would mean a silence of over half a period, and over this, is a reboot.
 const LONGEST_SILENCE: f64 = 3_600.0;
+
+/// A modulus that is measured by the pace of events may come out too large by this share.
+const OVERSHOOT: f64 = 0.05;
 
 /// The counters of a network.
 pub struct Counter {
@@ -76,19 +80,10 @@ pub fn unwrap(
     import: &mut Import,
     events: &mut [Heard],
     counter: &Counter,
+    schedule: Option<&Schedule>,
     nodes: &Nodes,
 ) -> Vec<f64> {
-    let mut course = Walk::along(events, counter, counter.clock.modulus);
-    let mut modulus = counter.clock.modulus;
-    if !course.reboots.is_empty() {
-        // What looks like a reboot may be the wrap of a counter narrower than we were told.
-        let found =
-            counter.infer(events, Some(&course.times)).or_else(|| counter.infer(events, None));
-        let other = found.map(|found| Walk::along(events, counter, Some(found)));
-        if let Some(other) = other.filter(|other| other.reboots.len() < course.reboots.len()) {
-            (course, modulus) = (other, found);
-        }
-    }
+    let (course, modulus) = best_course(events, counter, schedule);
     let period = counter.period(modulus).unwrap_or(0.0);
     for (stamp, &turns) in events.iter_mut().flatten().zip(&course.turns) {
         let nanos = stamp.instant.nanos().saturating_add((turns * period * 1e9).round() as i64);
@@ -116,7 +111,64 @@ pub fn unwrap(
             named(&ids)
         ));
     }
+    warn_of_doubts(import, events, &course);
     course.times
+}
+
+/// The walk that leaves the fewest falls unexplained, and its modulus.
+fn best_course(
+    events: &[Heard],
+    counter: &Counter,
+    schedule: Option<&Schedule>,
+) -> (Course, Option<Decimal>) {
+    let walk = |modulus| (Walk::along(events, counter, schedule, modulus), modulus);
+    let mut best = walk(counter.clock.modulus);
+    let mut tried = vec![counter.clock.modulus];
+    // What looks like a reboot may be the wrap of a counter narrower than we were told.
+    for guide in [Some(best.0.times.clone()), schedule.and_then(Schedule::times), None] {
+        if best.0.falls == 0 {
+            break;
+        }
+        let found = counter.infer(events, guide.as_deref());
+        if found.is_some() && !tried.contains(&found) {
+            tried.push(found);
+            let other = walk(found);
+            if other.0.falls < best.0.falls && other.0.shows_a_wrap() {
+                best = other;
+            }
+        }
+    }
+    let binary = best.1.filter(|_| best.1 != counter.clock.modulus);
+    let binary = binary.and_then(|found| binary_below(events, found)).map(|it| walk(Some(it)));
+    binary.filter(|other| other.0.falls <= best.0.falls).unwrap_or(best)
+}
+
+/// The power of two a little below a modulus that was `found`, if no stamp reaches it. Where clocks
+/// wrap together, only the jittery pace of the events measures their modulus.
+fn binary_below(events: &[Heard], found: Decimal) -> Option<Decimal> {
+    let binary = counter::modulus_above(events.iter().flatten().map(|stamp| stamp.count).max()?);
+    (binary < found && found.to_f64() < (1.0 + OVERSHOOT) * binary.to_f64()).then_some(binary)
+}
+
+/// Says where the stamps could be read in another way.
+fn warn_of_doubts(import: &mut Import, events: &[Heard], course: &Course) {
+    let line = |event: usize| events[event][0].origin.line();
+    if let Some(event) = course.common_fall {
+        import.warn(format!(
+            "All the clocks fall back together at line {}, which was read as a restart. If their \
+             counters wrapped during a silence instead, add a `time` column, or give \
+             `counter_bits` in the mapping.",
+            line(event)
+        ));
+    }
+    if let Some(&event) = course.silences.first() {
+        import.warn(format!(
+            "The log has {} of over half a turn of the counters, first before line {}. Whole turns \
+             or a restart may be hidden there, and the skews are then wrong. Add a `time` column.",
+            format::counted(course.silences.len(), "silence"),
+            line(event)
+        ));
+    }
 }
 
 /// What a walk through the events finds.
@@ -127,6 +179,56 @@ struct Course {
     turns: Vec<f64>,
     /// The event and the place in it of each first stamp after a reboot.
     reboots: Vec<(usize, usize)>,
+    /// How many stamps fell where no wrap explains it.
+    falls: usize,
+    /// For each wrap, the times between which it came, and for each reboot its time.
+    wraps: Vec<(f64, f64)>,
+    births: Vec<f64>,
+    /// The first event at which all the clocks fell back.
+    common_fall: Option<usize>,
+    /// The events after a silence that only the counters measure, and that may be too long for them.
+    silences: Vec<usize>,
+}
+
+impl Course {
+    /// Whether some counter wraps while none reboots. When a whole network restarts, one of its
+    /// counters may happen to fall as if it had wrapped.
+    fn shows_a_wrap(&self) -> bool {
+        self.wraps.iter().any(|&(from, to)| {
+            let next = self.births.partition_point(|&birth| birth < from);
+            self.births.get(next).is_none_or(|&birth| birth > to)
+        })
+    }
+
+    /// Notes what became of a counter from its `mark` to this stamp, which has so many `turns`.
+    fn note(&mut self, stamp: &Stamp, mark: Mark, time: f64, turns: f64, state: State) {
+        match state {
+            State::OnCourse => self.wraps.extend((turns > mark.turns).then_some((mark.time, time))),
+            State::Astray => self.falls += usize::from(stamp.seconds() < mark.seconds),
+            State::Rebooted => {
+                self.falls += 1;
+                self.births.push((time - stamp.seconds()).max(mark.time).min(time));
+            }
+        }
+    }
+}
+
+/// How a stamp stands to its node's earlier ones.
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    OnCourse,
+    Astray,
+    Rebooted,
+}
+
+/// A group of linked nodes, at its latest event.
+#[derive(Clone, Copy)]
+struct Group {
+    /// Its time less its clock.
+    origin: f64,
+    event: usize,
+    time: f64,
+    logged: Option<Timestamp>,
 }
 
 /// A node as it was when last on course.
@@ -137,6 +239,8 @@ struct Mark {
     turns: f64,
     /// Whether its latest stamp was off course.
     strayed: bool,
+    /// How often all the clocks had fallen back by then.
+    run: usize,
 }
 
 struct Walk<'a> {
@@ -144,12 +248,19 @@ struct Walk<'a> {
     period: Option<f64>,
     alignment: Alignment,
     marks: Vec<Option<Mark>>,
-    /// For each group: its time less its clock, and the time and logging of its latest event.
-    groups: Vec<Option<(f64, f64, Option<Timestamp>)>>,
+    groups: Vec<Option<Group>>,
+    schedule: Option<&'a Schedule>,
+    /// How often all the clocks have fallen back.
+    run: usize,
 }
 
 impl<'a> Walk<'a> {
-    fn along(events: &[Heard], counter: &'a Counter, modulus: Option<Decimal>) -> Course {
+    fn along(
+        events: &[Heard],
+        counter: &'a Counter,
+        schedule: Option<&'a Schedule>,
+        modulus: Option<Decimal>,
+    ) -> Course {
         let (marks, groups) = (vec![None; counter.nodes], vec![None; counter.nodes]);
         let mut walk = Self {
             counter,
@@ -157,10 +268,18 @@ impl<'a> Walk<'a> {
             alignment: counter.align(events),
             marks,
             groups,
+            schedule,
+            run: 0,
         };
         let (mut course, mut next) = (Course::default(), next_stamps(events, counter.nodes));
         for (index, heard) in events.iter().enumerate() {
-            let time = walk.time_of(heard, course.times.last().copied().unwrap_or(0.0));
+            let now = course.times.last().copied().unwrap_or(0.0);
+            let (time, is_doubtful) = walk.time_of(index, heard, now);
+            course.silences.extend(is_doubtful.then_some(index));
+            if walk.all_fall(heard, &next, time) {
+                walk.run += 1;
+                course.common_fall.get_or_insert(index);
+            }
             let on_course = heard.iter().filter(|stamp| walk.is_on_course(stamp, time)).count();
             let is_certain = on_course > 1
                 || heard.iter().filter(|stamp| walk.marks[stamp.node].is_some()).count() == 1;
@@ -170,9 +289,11 @@ impl<'a> Walk<'a> {
                 (turns != 0.0).then_some(stamp.seconds() + turns * walk.period?)
             });
             for (place, stamp) in heard.iter().enumerate() {
-                let rebooted = walk.has_rebooted(stamp, next.pop().flatten(), time);
+                let (mark, state) =
+                    (walk.marks[stamp.node], walk.state(stamp, next.pop().flatten(), time));
+                let rebooted = state == State::Rebooted;
                 course.reboots.extend(rebooted.then_some((index, place)));
-                let turns = match walk.marks[stamp.node] {
+                let turns = match mark {
                     _ if rebooted => walk.restart(stamp, time, 0.0),
                     Some(mark) => walk.follow(stamp, mark, time, is_certain),
                     None => {
@@ -183,21 +304,30 @@ impl<'a> Walk<'a> {
                     }
                 };
                 course.turns.push(turns);
+                if let Some(mark) = mark {
+                    course.note(stamp, mark, time, turns, state);
+                }
             }
             course.times.push(time);
         }
+        course.births.sort_by(f64::total_cmp);
         course
     }
 
-    /// The time of an event by its stamps. A group that has not been heard before starts at `now`.
-    fn time_of(&mut self, heard: &Heard, now: f64) -> f64 {
+    /// The time of an event by its stamps, and whether whole turns may be missing from it. A group
+    /// that has not been heard before starts at `now`.
+    fn time_of(&mut self, event: usize, heard: &Heard, now: f64) -> (f64, bool) {
         let (first, logged) = (&heard[0], heard[0].logged);
         let (group, clock) =
             (self.alignment.group(first.node), first.seconds() - self.alignment.leads[first.node]);
-        let (origin, last, last_logged) = self.groups[group].unwrap_or((now - clock, now, logged));
-        let passed = logged.zip(last_logged).map(|(logged, last)| logged.seconds_since(last));
-        let place =
-            |time: f64, fell: bool| self.place(time - last, fell, passed).map(|step| last + step);
+        let before =
+            self.groups[group].unwrap_or(Group { origin: now - clock, event, time: now, logged });
+        let (origin, last) = (before.origin, before.time);
+        let passed = logged.zip(before.logged).map(|(logged, last)| logged.seconds_since(last));
+        let due = self.schedule.and_then(|schedule| schedule.due(before.event, event));
+        let place = |time: f64, fell: bool| {
+            self.place(time - last, fell, passed, due).map(|step| last + step)
+        };
 
         let claim = |stamp: &Stamp| {
             let mark = self.marks[stamp.node]?;
@@ -208,7 +338,8 @@ impl<'a> Walk<'a> {
         };
         let claims: Vec<Option<f64>> = heard.iter().filter_map(claim).collect();
         let mut credible: Vec<f64> = claims.iter().flatten().copied().collect();
-        let expected = last + passed.unwrap_or(0.0);
+        let is_steady = self.schedule.is_some_and(|schedule| schedule.is_steady);
+        let expected = last + passed.or(due.filter(|_| is_steady)).unwrap_or(0.0);
         let time = match credible[..] {
             _ if claims.is_empty() => place(origin + clock, false),
             [a, b] => Some(if (a - expected).abs() <= (b - expected).abs() { a } else { b }),
@@ -218,18 +349,31 @@ impl<'a> Walk<'a> {
             }
         };
         let time = time.unwrap_or(expected);
-        self.groups[group] = Some((origin, time, logged));
-        time
+        self.groups[group] = Some(Group { origin, event, time, logged });
+        (time, passed.is_none() && self.is_doubtful(time - last, due))
+    }
+
+    /// Whether a step is, or was `due` to be, so long that the counters alone cannot vouch for it.
+    fn is_doubtful(&self, step: f64, due: Option<f64>) -> bool {
+        let is_long = |period: f64| step.max(due.unwrap_or(0.0)) > period / 2.0;
+        self.period.is_some_and(is_long) && self.scheduled(step, due).is_none()
+    }
+
+    fn scheduled(&self, claim: f64, due: Option<f64>) -> Option<f64> {
+        self.schedule?.confirm(claim, due?, self.period?)
     }
 
     /// The time since the last event, given what a counter claims it to be; `None` if the claim
-    /// cannot be right. `passed` is what the logger's clock says.
-    fn place(&self, claim: f64, fell: bool, passed: Option<f64>) -> Option<f64> {
+    /// cannot be right. `passed` is what the logger's clock says, and `due` what the numbers do.
+    fn place(&self, claim: f64, fell: bool, passed: Option<f64>, due: Option<f64>) -> Option<f64> {
         let Some(period) = self.period else {
             return (!fell).then_some(claim);
         };
         if let Some(passed) = passed {
             return Some(passed + centred(claim - passed, self.period));
+        }
+        if let Some(step) = self.scheduled(claim, due) {
+            return Some(step);
         }
         let disorder = DISORDER.min(PERIOD_DISORDER * period);
         let step = (claim + disorder).rem_euclid(period) - disorder;
@@ -254,21 +398,41 @@ impl<'a> Walk<'a> {
         SLACK + RATE_SLACK * elapsed.abs() + rounding
     }
 
-    /// Whether a counter has fallen to where a young one would be, and its `next` stamp, if it has
-    /// one, goes on from there: a single wild stamp is left for the estimator to reject.
-    fn has_rebooted(&self, stamp: &Stamp, next: Option<f64>, time: f64) -> bool {
-        let Some(mark) = self.marks[stamp.node].filter(|_| !self.is_on_course(stamp, time)) else {
-            return false;
+    /// Whether the known clocks of an event, at least two, all fall back and stay there. `next` ends
+    /// with the next stamps of its nodes, last first.
+    fn all_fall(&self, heard: &Heard, next: &[Option<f64>], time: f64) -> bool {
+        let falls = |(stamp, next): (&Stamp, &Option<f64>)| {
+            let mark = self.marks[stamp.node].filter(|mark| mark.run == self.run)?;
+            let stays_low = next.is_some_and(|next| next < mark.seconds);
+            let fell = stamp.seconds() < mark.seconds - DISORDER;
+            Some(fell && stays_low && !self.is_on_course(stamp, time))
         };
+        let mut known = heard.iter().zip(next.iter().rev()).filter_map(falls);
+        known.clone().count() > 1 && known.all(|fell| fell)
+    }
+
+    fn state(&self, stamp: &Stamp, next: Option<f64>, time: f64) -> State {
+        match self.marks[stamp.node] {
+            _ if self.is_on_course(stamp, time) => State::OnCourse,
+            Some(mark) if self.has_rebooted(stamp, mark, next, time) => State::Rebooted,
+            _ => State::Astray,
+        }
+    }
+
+    /// Whether a counter that is off course has fallen with all the others or to where a young one
+    /// would be, and its `next` stamp, if it has one, goes on from there: a single wild stamp is
+    /// left for the estimator to reject.
+    fn has_rebooted(&self, stamp: &Stamp, mark: Mark, next: Option<f64>, time: f64) -> bool {
         let (now, elapsed) = (stamp.seconds(), time - mark.time);
         let is_young = (0.0..=elapsed + self.slack(elapsed)).contains(&now);
         let stays_low = next.map_or(is_young, |next| next < mark.seconds);
-        now < mark.seconds && (is_young || now < mark.seconds / 2.0) && stays_low
+        let is_fresh = is_young || now < mark.seconds / 2.0 || mark.run < self.run;
+        now < mark.seconds && is_fresh && stays_low
     }
 
     fn restart(&mut self, stamp: &Stamp, time: f64, turns: f64) -> f64 {
         self.marks[stamp.node] =
-            Some(Mark { time, seconds: stamp.seconds(), turns, strayed: false });
+            Some(Mark { time, seconds: stamp.seconds(), turns, strayed: false, run: self.run });
         turns
     }
 

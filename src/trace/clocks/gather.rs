@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::counters::{self, Counter};
+use super::schedule::Schedule;
 use super::{MAX_LISTENERS, order, skip_strays};
 use crate::estimate::stats;
 use crate::format;
@@ -97,8 +98,9 @@ impl Stamps {
             };
             return Ok((heard.iter().map(|heard| event(time(heard), heard)).collect(), tick));
         }
-        order::sort(&mut heard, &self.keys, &counter);
-        let times = counters::unwrap(import, &mut heard, &counter, nodes);
+        order::sort(import, &mut heard, &self.keys, &counter);
+        let schedule = Schedule::of(&heard, &self.keys, nodes.len());
+        let times = counters::unwrap(import, &mut heard, &counter, schedule.as_ref(), nodes);
         // The order of the rows within an event is chance, and must not show in the results.
         let (_, ranks) = nodes.sorted();
         heard.iter_mut().for_each(|heard| heard.sort_by_key(|stamp| ranks[stamp.node]));

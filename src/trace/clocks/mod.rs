@@ -1,7 +1,8 @@
 //! Log formats of the `clocks` lab.
 //!
 //! Pairwise differences are events already. The other formats give single stamps, which `gather`
-//! collects into events, `order` puts in order, and `counters` frees of wraps and reboots.
+//! collects into events, `order` puts in order, and `counters` frees of wraps and reboots, both
+//! with what `schedule` learns from the event numbers.
 
 mod alignment;
 mod counters;
@@ -11,6 +12,7 @@ mod gather;
 mod order;
 mod packets;
 mod pairs;
+mod schedule;
 mod writer;
 
 pub use crate::observation::clocks::ClockLog;

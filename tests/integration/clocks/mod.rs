@@ -1,5 +1,6 @@
 //! The `clocks` lab.
 
+mod beacons;
 mod drift;
 mod lab;
 mod logs;

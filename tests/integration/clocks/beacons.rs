@@ -1,0 +1,143 @@
+//! Logs of numbered beacons, with no time but the motes' own counters.
+
+use motewise::simulate::{normal, stream};
+use rand::RngExt;
+use serde_json::Value;
+
+use crate::support::{assert_near, file, node, number, replay, warns};
+
+/// The beacon's number, the mote, and its stamp in seconds.
+type Stamp = (usize, usize, f64);
+
+/// Three motes hear beacons at these times. Mote n is 3n seconds ahead and 20n ppm fast.
+fn heard(times: impl Iterator<Item = f64>, hearing: f64) -> Vec<Stamp> {
+    let (mut chance, mut stamps) = (stream(1, "beacons"), Vec::new());
+    for (beacon, time) in times.enumerate() {
+        for mote in 0..3 {
+            let stamp = 1.0 + time + lead(mote, time) + 1e-6 * normal(&mut chance);
+            if chance.random::<f64>() < hearing || beacon == 0 {
+                stamps.push((beacon, mote, stamp));
+            }
+        }
+    }
+    stamps
+}
+
+fn lead(mote: usize, time: f64) -> f64 {
+    mote as f64 * (3.0 + 20e-6 * time)
+}
+
+fn every(seconds: f64, count: u32) -> impl Iterator<Item = f64> {
+    (0..count).map(move |beacon| seconds * f64::from(beacon))
+}
+
+/// A replay of counters of so many `bits`, which count at `rate`.
+fn counted(stamps: &[Stamp], rate: f64, bits: u32) -> Value {
+    let row = |(beacon, mote, stamp): &Stamp| {
+        format!("{beacon},{mote},{}\n", (stamp * rate).round() as i64 % (1 << bits))
+    };
+    let rows: String = stamps.iter().map(row).collect();
+    let log = file("log.csv", format!("event,node,timestamp_ticks\n{rows}"));
+    replay(&[log], &format!("tick_hz={rate}"))
+}
+
+/// Checks the skews, and the offsets at this time.
+#[track_caller]
+fn assert_motes(results: &Value, time: f64) {
+    for mote in 1..3 {
+        let found = node(results, "kalman", &mote.to_string());
+        assert_near(number(&found["skew_ppm"]), 20.0 * mote as f64, 0.05);
+        assert_near(number(&found["offset"]), lead(mote, time), 2e-3);
+    }
+}
+
+#[test]
+fn a_wrap_in_a_silence_leaves_the_events_in_order() {
+    for silence in [3_000.0, 4_000.0] {
+        let times = every(10.0, 300).map(|time| time + silence * f64::from(time >= 1_500.0));
+        let results = counted(&heard(times, 1.0), 1e6, 32);
+        assert_motes(&results, 2_990.0 + silence);
+        assert!(warns(&results, "fall back together"), "{}", results["warnings"]);
+    }
+}
+
+#[test]
+fn a_counter_may_go_most_of_the_way_round_between_beacons() {
+    for interval in [25.0, 40.0, 50.0] {
+        let mut stamps = heard(every(interval, 400), 1.0);
+        let results = counted(&stamps, 1e3, 16);
+        assert_motes(&results, 399.0 * interval);
+        let mut chance = stream(2, "shuffle");
+        stamps.sort_by_cached_key(|_| chance.random::<u32>());
+        assert_motes(&counted(&stamps, 1e3, 16), 399.0 * interval);
+        assert!(warns(&results, "wrap at 65,536") && !warns(&results, "reboot"));
+    }
+}
+
+#[test]
+fn stamps_that_overrule_the_numbers_say_so() {
+    for renumber in [|beacon| beacon * 7_919 % 10_007, |beacon| beacon % 3 * 1_000 + beacon / 3] {
+        let renumber: fn(usize) -> usize = renumber;
+        let mut stamps = heard(every(10.0, 300), 1.0);
+        stamps.iter_mut().for_each(|stamp| stamp.0 = renumber(stamp.0));
+        stamps.sort_by_key(|stamp| stamp.0);
+        let results = counted(&stamps, 1e6, 62);
+        assert_motes(&results, 2_990.0);
+        assert!(warns(&results, "contradict the event numbers"));
+    }
+}
+
+#[test]
+fn a_wild_stamp_does_not_make_random_numbers_an_order() {
+    let mut stamps = heard(every(10.0, 300), 1.0);
+    stamps[451].2 = 17.0;
+    stamps.iter_mut().for_each(|stamp| stamp.0 = stamp.0.pow(3) * 7_919 % 10_007);
+    stamps.sort_by_key(|stamp| stamp.0);
+    assert_motes(&counted(&stamps, 1e6, 62), 2_990.0);
+}
+
+#[test]
+fn a_restart_of_the_whole_network_is_no_wrap() {
+    // Mote 1 stops 20 s short of 2³⁰ µs.
+    let first = heard(every(10.0, 100), 1.0).into_iter();
+    let first = first.map(|(beacon, mote, stamp)| (beacon, mote, stamp + 56.0 + 4.0 * mote as f64));
+    let second = heard(every(10.0, 100), 1.0).into_iter();
+    let second = second.map(|(beacon, mote, stamp)| (100 + beacon, mote, stamp + 3.0));
+    let results = counted(&first.chain(second).collect::<Vec<_>>(), 1e6, 62);
+    assert_motes(&results, 990.0);
+    assert!(warns(&results, "3 reboots") && !warns(&results, "wrap at"));
+}
+
+#[test]
+fn steady_beacons_count_the_turns_that_lost_ones_hide() {
+    for (interval, rate, hearing) in [(15.0, 1e3, 0.6), (0.5, 32_768.0, 0.5)] {
+        let results = counted(&heard(every(interval, 400), hearing), rate, 16);
+        for mote in 1..3 {
+            let skew = number(&node(&results, "kalman", &mote.to_string())["skew_ppm"]);
+            assert_near(skew, 20.0 * f64::from(mote), 0.05);
+        }
+        assert!(!warns(&results, "silence") && !warns(&results, "reboot"));
+    }
+}
+
+#[test]
+fn clocks_that_wrap_together_have_a_binary_modulus() {
+    for seed in 0..8 {
+        let mut chance = stream(seed, "jitter");
+        let times = every(33.0, 300).map(|time| time + 3.0 * chance.random::<f64>());
+        let mut stamps = heard(times, 0.6);
+        stamps.iter_mut().for_each(|stamp| stamp.2 -= 3.0 * stamp.1 as f64);
+        let results = counted(&stamps, 1e3, 16);
+        assert_near(number(&node(&results, "kalman", "2")["skew_ppm"]), 40.0, 0.2);
+    }
+}
+
+#[test]
+fn unsteady_beacons_leave_long_silences_in_doubt() {
+    let (mut chance, mut time) = (stream(2, "intervals"), 0.0);
+    let times = (0..400).map(|_| {
+        time += 20.0 * chance.random::<f64>();
+        time
+    });
+    assert!(warns(&counted(&heard(times, 0.6), 1e3, 16), "of over half a turn"));
+}
