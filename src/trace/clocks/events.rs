@@ -1,7 +1,9 @@
-//! Common events: a row for each node's stamp of each event.
+//! Common events: a row for each node's stamp of each event, in one file or in a file for each node.
 
 use super::gather::{Stamp, Stamps};
+use super::schedule::counts_up;
 use crate::observation::Nodes;
+use crate::trace::value::name;
 use crate::trace::{Column, Confidence, Format, Import, ImportError, Kind, Role, Sample, Table};
 
 pub const FORMAT: Format = Format {
@@ -35,7 +37,8 @@ pub const FORMAT: Format = Format {
             "Node",
             Kind::Id,
             &["node id", "mote", "mote id", "receiver", "sensor", "device", "id"],
-        ),
+        )
+        .optional(),
         Role::new(
             "stamp",
             "The node's stamp",
@@ -69,18 +72,58 @@ pub const FORMAT: Format = Format {
     ..Format::TABLE
 };
 
+/// Words for the quality of a reception, which a receiver logs beside its stamp.
+const LINK_QUALITY: [&str; 4] = ["rssi", "rss", "lqi", "snr"];
+
 /// A sensor's log may have a sequence number, a node and a time too, but it has readings as well.
 fn recognise(sample: &Sample) -> Confidence {
-    let names_events = |name: &String| {
+    let header = sample.header();
+    let names_events = header.iter().any(|name| {
         ["event", "beacon", "pulse", "broadcast"]
             .iter()
             .any(|word| name.to_lowercase().contains(word))
-    };
-    if sample.width() == 3 || sample.header().iter().any(names_events) {
-        Confidence::Sure
-    } else {
-        Confidence::Possible
+    });
+    let width =
+        sample.width().saturating_sub(header.iter().filter(|it| is_link_quality(it)).count());
+    if header.iter().any(|name| plays("node", name)) {
+        return if width == 3 || names_events { Confidence::Sure } else { Confidence::Possible };
     }
+    let is_known = |name: &String| {
+        is_link_quality(name) || FORMAT.roles.iter().any(|role| plays(role.key, name))
+    };
+    let is_plain = sample.width() == 2 || names_events && header.iter().all(is_known);
+    match is_plain && is_of_one_node(sample, header.iter().position(|name| plays("event", name))) {
+        true => Confidence::Sure,
+        false if names_events => Confidence::Possible,
+        false => Confidence::No,
+    }
+}
+
+fn is_link_quality(header: &str) -> bool {
+    name::words(header).iter().any(|word| LINK_QUALITY.contains(&word.as_str()))
+}
+
+/// Whether a column with this header is named for the role `key`.
+fn plays(key: &str, header: &str) -> bool {
+    let bare = name::split_unit(header).0;
+    let spellings = [header, bare, bare.rsplit('.').next().unwrap_or(bare)].map(name::folded);
+    let roles = FORMAT.roles.iter().filter(|role| role.key == key);
+    let mut names = roles.flat_map(|role| role.aliases.iter().chain([&role.key]));
+    names.any(|known| spellings.contains(&name::folded(known)))
+}
+
+/// Whether `column` numbers the events and each row has a later one, as when one node logs them.
+fn is_of_one_node(sample: &Sample, column: Option<usize>) -> bool {
+    let numbers = column.map_or(Vec::new(), |column| sample.numbers(column));
+    counts_up(&numbers, 0..numbers.len())
+}
+
+/// The node of a file that has no column for it: the file's stem, or its whole name if another
+/// file has that stem too. One such file alone has nothing to be compared with.
+fn owner<'a>(import: &Import, table: &'a Table) -> Option<&'a str> {
+    let tables = import.tables();
+    let is_shared = tables.iter().filter(|other| other.stem() == table.stem()).count() > 1;
+    (tables.len() > 1).then(|| if is_shared { &table.name } else { table.stem() })
 }
 
 pub fn read(
@@ -89,15 +132,18 @@ pub fn read(
     nodes: &mut Nodes,
     stamps: &mut Stamps,
 ) -> Result<(), ImportError> {
-    let (event, node, stamp) =
-        (table.require("event")?, table.require("node")?, table.require("stamp")?);
+    let (event, stamp) = (table.require("event")?, table.require("stamp")?);
+    let place = table.all_columns().position(|column| table.header(column) == table.header(event));
+    let owner = owner(import, table).filter(|_| is_of_one_node(table.sample(), place));
+    let node = if owner.is_some() { table.column("node") } else { Some(table.require("node")?) };
     let [logged, true_time, rebooted] =
         ["logged", "true_time", "rebooted"].map(|role| table.column(role));
     stamps.count_with(table.clock(stamp)?);
     stamps.is_settled = logged.is_some() && rebooted.is_some() && table.note("nodes").is_some();
     import.read(table, |row| {
         let filled = |column: Option<Column>| column.filter(|&column| !row.is_missing(column));
-        let (event, node) = (row.id(event)?, row.id(node)?);
+        let event = row.id(event)?;
+        let node = node.map(|node| row.id(node)).transpose()?.or(owner).unwrap_or_default();
         stamps.all.push(Stamp {
             logged: logged.map(|column| row.time(column)).transpose()?,
             true_time: filled(true_time).map(|column| row.time(column)).transpose()?,

@@ -4,7 +4,7 @@ use motewise::simulate::{normal, stream};
 use rand::RngExt;
 use serde_json::Value;
 
-use crate::support::{assert_near, file, node, number, replay, warns};
+use crate::support::{assert_near, file, node, number, open_replay, replay, warns};
 
 /// The beacon's number, the mote, and its stamp in seconds.
 type Stamp = (usize, usize, f64);
@@ -140,4 +140,29 @@ fn unsteady_beacons_leave_long_silences_in_doubt() {
         time
     });
     assert!(warns(&counted(&heard(times, 0.6), 1e3, 16), "of over half a turn"));
+}
+
+#[test]
+fn each_mote_may_have_a_file_of_its_own() {
+    let stamps = heard(every(10.0, 200), 0.9);
+    let own = |mote: usize| {
+        let rows = stamps.iter().filter(|stamp| stamp.1 == mote);
+        let rows: String =
+            rows.map(|(beacon, _, stamp)| format!("{beacon},{:.0}\n", 1e6 * stamp)).collect();
+        file(&format!("{mote}.csv"), format!("event,timestamp_us\n{rows}"))
+    };
+    let results = replay(&[0, 1, 2].map(own), "");
+    assert_motes(&results, 1_990.0);
+    let alone = open_replay(&[own(0)], "").err().unwrap();
+    assert!(alone.to_string().contains("missing for node"), "{alone}");
+}
+
+#[test]
+fn link_quality_beside_the_stamps_is_no_reading() {
+    let row = |(beacon, mote, stamp): Stamp| {
+        format!("{beacon},{mote},{:.0},-{},{}\n", 1e6 * stamp, 70 + beacon % 7, 100 + beacon % 5)
+    };
+    let rows: String = heard(every(10.0, 200), 1.0).into_iter().map(row).collect();
+    let log = file("log.csv", format!("seq,node,timestamp_us,rssi_dbm,LQI\n{rows}"));
+    assert_motes(&replay(&[log], ""), 1_990.0);
 }
