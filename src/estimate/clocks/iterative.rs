@@ -5,6 +5,10 @@ use super::symmetric::add_scaled;
 use super::{ClockError, Confidence, Model, check_nodes};
 use crate::observation::clocks::Event;
 
+/// The pull is kept up to date by subtraction, so it is known only to this share of the largest
+/// that it has been.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
 /// How the nodes descend to the new estimates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,7 +32,7 @@ pub struct Descent {
     /// The largest pull left on any node, in units of the standard deviation that it would have
     /// if all others were known. A whole group may still be adrift when this is small.
     pub residual: f64,
-    /// Whether the residual came within the tolerance.
+    /// Whether the residual came within the tolerance, or as near as rounding allows.
     pub converged: bool,
 }
 
@@ -44,6 +48,8 @@ pub struct Iterative {
     max_rounds: usize,
     tolerance: f64,
     biased: bool,
+    /// The largest residual since a descent was last complete.
+    peak: f64,
     /// 1 / λ_ll.
     softness: Vec<f64>,
     /// The values that the nodes exchange in a round, and Λ times them.
@@ -70,6 +76,7 @@ impl Iterative {
             max_rounds,
             tolerance,
             biased,
+            peak: 0.0,
             softness,
             direction,
             response,
@@ -96,7 +103,9 @@ impl Iterative {
         }
         let (mut rounds, mut energy, mut residual) = (0, f64::INFINITY, self.residual());
         watch(rounds, &self.confidence.offsets);
-        while residual > self.tolerance && rounds < self.max_rounds {
+        self.peak = self.peak.max(residual);
+        let goal = self.tolerance.max(ROUNDING * self.peak);
+        while residual > goal && rounds < self.max_rounds {
             match self.solver {
                 Solver::Steepest => self.descend(1.0 / trace),
                 Solver::Conjugate => energy = self.descend_conjugate(energy),
@@ -104,7 +113,10 @@ impl Iterative {
             (rounds, residual) = (rounds + 1, self.residual());
             watch(rounds, &self.confidence.offsets);
         }
-        let (messages, converged) = (self.messages(rounds), residual <= self.tolerance);
+        let (messages, converged) = (self.messages(rounds), residual <= goal);
+        if converged {
+            self.settle();
+        }
         Ok(Descent { rounds, messages, residual, converged })
     }
 
@@ -125,6 +137,15 @@ impl Iterative {
 
     pub(crate) fn bytes(&self) -> usize {
         self.confidence.bytes() + 3 * size_of_val(&self.softness[..])
+    }
+
+    /// Ends a complete descent, and drops a pull that is mere rounding. Such a pull does not sum
+    /// to zero over a group, and with only a weak prior against it, it would carry the group so far
+    /// off that the differences lost their digits.
+    fn settle(&mut self) {
+        if ROUNDING * std::mem::take(&mut self.peak) > self.tolerance {
+            self.confidence.pull.fill(0.0);
+        }
     }
 
     /// One round of (7), (8) and (9): Δ_l ← Δ_l + α pull_l, where the pull is the negative of

@@ -213,6 +213,25 @@ fn pairs_are_weighted_by_their_sigma() {
 }
 
 #[test]
+fn iterative_holds_where_offsets_dwarf_the_noise() {
+    for (size, noise) in [(1e5, 1e-6), (1e9, 1e-5)] {
+        let mut chance = stream(3, "far apart");
+        let offsets = [(); 6].map(|()| size * normal(&mut chance));
+        let row = |time: usize| {
+            let i = chance.random_range(0..6);
+            let j = (i + chance.random_range(1..6)) % 6;
+            format!("{time},{i},{j},{}", offsets[i] - offsets[j] + noise * normal(&mut chance))
+        };
+        let rows: Vec<String> = (0..200).map(row).collect();
+        let results = table("time,i,j,difference_s", &rows, "reference=0");
+        for (id, offset) in offsets.iter().enumerate() {
+            let found = number(&node(&results, "iterative", &id.to_string())["offset"]);
+            assert_near(found, offset - offsets[0], noise);
+        }
+    }
+}
+
+#[test]
 fn a_tree_of_differences_has_offsets_but_no_noise() {
     let results = table("time,i,j,difference", &["0,2,1,0.5".into(), "1,3,2,0.25".into()], "");
     assert_near(number(&node(&results, "direct", "3")["offset"]), 0.75, 1e-9);
