@@ -99,7 +99,11 @@ fn bad_stamps(run: &ClockRun) -> Option<String> {
         run.record.flags.iter().filter(|flag| flag.comparison.verdict == Verdict::Rejected);
     let largest = rejected.map(|flag| flag.comparison.error.abs()).reduce(f64::max)?;
     let id = run.plan.id(worst);
-    let blame = match own {
+    let blame = match run.fellow_suspect(worst) {
+        Some(other) => format!(
+            "One of nodes {id} and {} has bad stamps, and the log cannot tell which",
+            run.plan.id(other)
+        ),
         _ if own == total => format!("Node {id} has bad stamps"),
         _ if 2 * own > total => format!("Node {id} has bad stamps, {} of them", format::count(own)),
         _ => format!("There are bad stamps, most often at node {id} ({})", format::count(own)),
@@ -116,8 +120,13 @@ fn jumps(run: &ClockRun) -> Option<String> {
         0 => String::new(),
         more => format!(", and clocks jumped {} more", format::counted(more, "time")),
     };
+    // Of two clocks, either may be the one that jumped.
+    let against = match run.plan.model.nodes {
+        2 => format!(" against that of node {}", run.plan.id(1 - first.comparison.node)),
+        _ => String::new(),
+    };
     Some(format!(
-        "The clock of node {} had jumped by {} at event {}{more}. The offset of `kalman` is that \
+        "The clock of node {} had jumped by {}{against} at event {}{more}. The offset of `kalman` is that \
          after the last jump.",
         run.plan.id(first.comparison.node),
         format::seconds(first.comparison.error),

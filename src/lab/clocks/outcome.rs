@@ -48,6 +48,14 @@ impl ClockRun {
         counts.rev().max_by_key(|&(_, count)| count)
     }
 
+    /// The other node that is blamed as often as `node`, if most rejected stamps are blamed on
+    /// both. Nothing then tells which of the two is at fault.
+    pub fn fellow_suspect(&self, node: usize) -> Option<usize> {
+        let kalman = self.bank.kalman.as_ref()?;
+        let own = Some(kalman.rejected(node)).filter(|own| 2 * own > self.record.rejected)?;
+        (0..self.plan.model.nodes).find(|&other| other != node && kalman.rejected(other) == own)
+    }
+
     /// In a simulation, the root mean square over the nodes of estimate less truth.
     pub fn error_rms(&self, method: Method) -> Option<f64> {
         let nodes = (0..self.plan.model.nodes).filter(|&node| Some(node) != self.plan.reference());

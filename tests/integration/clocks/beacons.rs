@@ -166,3 +166,12 @@ fn link_quality_beside_the_stamps_is_no_reading() {
     let log = file("log.csv", format!("seq,node,timestamp_us,rssi_dbm,LQI\n{rows}"));
     assert_motes(&replay(&[log], ""), 1_990.0);
 }
+
+#[test]
+fn of_two_motes_neither_is_blamed_alone() {
+    let mut stamps = heard(every(10.0, 200), 1.0);
+    stamps.retain(|stamp| stamp.1 < 2);
+    stamps.iter_mut().skip(41).step_by(60).for_each(|stamp| stamp.2 += 0.01);
+    let results = counted(&stamps, 1e6, 62);
+    assert!(warns(&results, "One of nodes 0 and 1 has bad stamps"), "{}", results["warnings"]);
+}

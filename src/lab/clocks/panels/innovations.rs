@@ -35,6 +35,7 @@ pub fn panel(run: &ClockRun, method: Method) -> Panel {
         flags.iter().partition(|flag| flag.comparison.verdict == Verdict::Rejected);
     let culprit =
         run.most_rejected().filter(|&(_, own)| own >= CULPRIT && 2 * own > rejected.len());
+    let culprit = culprit.filter(|&(node, _)| run.fellow_suspect(node).is_none());
     let (own, others): (Vec<&Flag>, Vec<&Flag>) = rejected
         .iter()
         .partition(|flag| culprit.is_some_and(|(node, _)| node == flag.comparison.node));
