@@ -2,16 +2,56 @@
 
 use std::collections::HashSet;
 
+use crate::estimate::stats;
 use crate::trace::counter::{self, nearest};
-use crate::trace::{Clock, Decimal, Origin};
+use crate::trace::value::name;
+use crate::trace::{Clock, Decimal, Origin, Table};
 
 /// Rows are in order, one way or the other, if this share of their steps go that way.
 const ORDERED: f64 = 0.8;
+
+/// An interval within this many seconds of a whole number of them was set on a timer.
+const ROUND: f64 = 0.005;
+
+/// Which way the rows of a table run.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    OldestFirst,
+    NewestFirst,
+}
+
+impl Order {
+    /// What a line above the header says.
+    pub fn stated(table: &Table) -> Option<Self> {
+        match name::folded(table.note("order")?).as_str() {
+            "oldestfirst" => Some(Self::OldestFirst),
+            "newestfirst" => Some(Self::NewestFirst),
+            _ => None,
+        }
+    }
+
+    fn warning(self) -> &'static str {
+        match self {
+            Self::OldestFirst => {
+                "the rows were read as oldest first, and over half a turn of the counter apart. If \
+                 they run newest first, the offset and skew are wrong: put the line \
+                 `# order=newest_first` above the header."
+            }
+            Self::NewestFirst => {
+                "the rows were read as newest first. If they run oldest first, over half a turn of \
+                 the counter apart, the offset and skew are wrong: put the line \
+                 `# order=oldest_first` above the header."
+            }
+        }
+    }
+}
 
 /// What had to be mended.
 #[derive(Default)]
 pub struct Mended {
     wrapped: bool,
+    /// How wrapped rows were read that might as well run the other way.
+    guessed: Option<Order>,
     /// The rows with which the initiator's clock starts again.
     pub reboots: Vec<usize>,
 }
@@ -24,17 +64,24 @@ impl Mended {
         [(self.wrapped, wrapped), (!self.reboots.is_empty(), rebooted)]
             .into_iter()
             .filter_map(|(happened, warning)| happened.then_some(warning))
+            .chain(self.guessed.map(Order::warning))
     }
 }
 
 /// Unwraps the T1 to T4 of one peer's rows, and puts the oldest first. Rows in no order are left
 /// alone, since nothing then tells a wrap from a shuffle.
-pub fn mend(rows: &mut [([Decimal; 4], Origin)], clocks: &[Clock; 4]) -> Mended {
+pub fn mend(
+    rows: &mut [([Decimal; 4], Origin)],
+    clocks: &[Clock; 4],
+    stated: Option<Order>,
+) -> Mended {
     let forward = forward_share(rows, clocks[0].modulus);
-    if forward < 1.0 - ORDERED {
-        rows.reverse();
-    } else if forward < ORDERED && clocks[0].modulus.is_none() {
-        return Mended::default();
+    let guessed =
+        (stated.is_none() && forward < 1.0 - ORDERED).then(|| order_of_falling(rows, &clocks[0]));
+    match stated.or(guessed) {
+        Some(Order::NewestFirst) => rows.reverse(),
+        None if forward < ORDERED && clocks[0].modulus.is_none() => return Mended::default(),
+        _ => {}
     }
     let column = |stamp: usize| rows.iter().map(|(stamps, _)| stamps[stamp]).collect::<Vec<_>>();
     let (sent, received) = (column(0), column(1));
@@ -59,7 +106,11 @@ pub fn mend(rows: &mut [([Decimal; 4], Origin)], clocks: &[Clock; 4]) -> Mended 
     }
     // A clock of dates does not reboot: rows that go back are out of order.
     let reboots = if clocks[0].is_calendar { Vec::new() } else { initiator.reboots };
-    Mended { wrapped, reboots: without_repeats(reboots, rows) }
+    Mended {
+        wrapped,
+        guessed: guessed.filter(|_| wrapped),
+        reboots: without_repeats(reboots, rows),
+    }
 }
 
 /// A row that repeats an earlier one is a duplicate, though its time goes back as at a reboot.
@@ -76,12 +127,38 @@ fn without_repeats(mut reboots: Vec<usize>, rows: &[([Decimal; 4], Origin)]) -> 
 /// The share of T1's steps that go forward, taking each the short way round the counter.
 fn forward_share(rows: &[([Decimal; 4], Origin)], modulus: Option<Decimal>) -> f64 {
     let sent = || rows.iter().map(|(stamps, _)| stamps[0]);
-    let span = sent().max().unwrap_or_default() - sent().min().unwrap_or_default().min(Decimal(0));
-    let modulus = modulus.unwrap_or_else(|| counter::modulus_above(span));
+    let modulus = modulus.unwrap_or_else(|| least_modulus(rows));
     let steps = sent().zip(sent().skip(1)).filter(|(from, to)| from != to);
     let is_forward = |&(from, to): &(Decimal, Decimal)| nearest(to, from, modulus) > from;
     let (forward, all) = (steps.clone().filter(is_forward).count(), steps.count());
     if all == 0 { 1.0 } else { forward as f64 / all as f64 }
+}
+
+/// The narrowest binary counter that holds every T1.
+fn least_modulus(rows: &[([Decimal; 4], Origin)]) -> Decimal {
+    let sent = || rows.iter().map(|(stamps, _)| stamps[0]);
+    let span = sent().max().unwrap_or_default() - sent().min().unwrap_or_default().min(Decimal(0));
+    counter::modulus_above(span)
+}
+
+/// The order of rows whose T1 goes back the short way round. A counter that goes most of the way
+/// round between exchanges does the same, and shows itself only if its interval is the round one.
+fn order_of_falling(rows: &[([Decimal; 4], Origin)], clock: &Clock) -> Order {
+    let modulus = clock.modulus.unwrap_or_else(|| least_modulus(rows));
+    let steps = || rows.windows(2).map(|pair| (pair[1].0[0] - pair[0].0[0]).0);
+    let mut ahead: Vec<f64> =
+        steps().map(|step| Decimal(step.rem_euclid(modulus.0.max(1))).to_f64()).collect();
+    let ahead = stats::median(&mut ahead).unwrap_or(0.0);
+    let is_round = |counts: f64| {
+        let seconds = clock.seconds(counts);
+        seconds > 0.5 && (seconds - seconds.round()).abs() <= ROUND
+    };
+    let wraps = steps().any(|step| step > modulus.0 / 2);
+    if wraps && is_round(ahead) && !is_round(modulus.to_f64() - ahead) {
+        Order::OldestFirst
+    } else {
+        Order::NewestFirst
+    }
 }
 
 /// From one stamp to the same clock's next within an exchange. A fall from the top eighth of a

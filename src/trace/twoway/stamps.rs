@@ -1,7 +1,7 @@
 //! A table of T1 to T4, which is also the form of a saved simulation.
 
 use super::collector::{Collector, Groups, MAX_PEERS, OUT_OF_RANGE};
-use super::counters;
+use super::counters::{self, Order};
 use crate::export::{Cell, Sheet};
 use crate::observation::Timestamp;
 use crate::observation::twoway::Exchange;
@@ -100,7 +100,7 @@ pub fn read(
     let (stamps, peer) = (columns(table)?, table.column("peer"));
     let clock = |stamp: usize| table.clock(stamps[stamp]);
     let clocks = [clock(0)?, clock(1)?, clock(2)?, clock(3)?];
-    let mut peers = Groups::default();
+    let (mut peers, order) = (Groups::default(), Order::stated(table));
     import.read(table, |row| {
         let (id, readings) =
             (peer.map_or(Ok(table.stem()), |peer| row.id(peer))?, readings(row, stamps)?);
@@ -111,7 +111,7 @@ pub fn read(
     import.check_nodes(peers.ids.len(), MAX_PEERS)?;
 
     for (id, mut rows) in peers.ids.ids().iter().zip(peers.rows) {
-        let mended = counters::mend(&mut rows, &clocks);
+        let mended = counters::mend(&mut rows, &clocks, order);
         mended.warnings().for_each(|warning| import.warn(format!("{}: {warning}", table.name)));
         // After a reboot all four stamps move on together, so time rises and the offset is kept.
         let (mut shift, mut latest) = (0_i64, 0);

@@ -81,6 +81,24 @@ fn wrapped_reversed_and_shuffled_tables_read_as_the_plain_one() {
 }
 
 #[test]
+fn exchanges_over_half_a_turn_apart_are_not_reversed_in_silence() {
+    let slow = |period, bits: u32| {
+        table(ticks(period).into_iter().map(|row| row.map(|stamp| stamp % (1 << bits))))
+    };
+    let skew = |results: &Value| value(results, "adaptive", "a", "skew_ppm");
+    let hourly = read("a.csv", &slow(3_600_000_000, 32), "tick_hz=1e6");
+    assert_near(skew(&hourly), 50.0, 0.1);
+    assert!(warns(&hourly, "read as oldest first"));
+
+    // Steps of 1.5 s on a counter that turns in 2 s are as round as steps of 0.5 s back.
+    let text = slow(49_152, 16);
+    assert!(warns(&read("a.csv", &text, "tick_hz=32768"), "`# order=oldest_first`"));
+    let told = read("a.csv", &format!("# order=oldest_first\n{text}"), "tick_hz=32768");
+    assert_near(skew(&told), 50.0, 0.1);
+    assert!(!warns(&told, "order="));
+}
+
+#[test]
 fn a_32_bit_counter_may_wrap_on_either_side_first() {
     for lead in [0, -700_000] {
         let start = (1_i64 << 32) - 300_000;
