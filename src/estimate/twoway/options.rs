@@ -43,6 +43,8 @@ pub struct Options {
     pub components: usize,
     /// The number of recent exchanges from which a delay law is learnt.
     pub window: usize,
+    /// The step in seconds to which the stamps were rounded, where it is known; otherwise 0.
+    pub resolution: f64,
     /// The seed of the particles.
     pub seed: u64,
 }
@@ -58,6 +60,7 @@ impl Default for Options {
             particles: 500,
             components: 3,
             window: 100,
+            resolution: 0.0,
             seed: 0,
         }
     }
@@ -71,6 +74,7 @@ impl Options {
         require((0.0..=1.0).contains(&self.skew_sd), "skew_sd", "from 0 to 1")?;
         require((20..=1_000_000).contains(&self.particles), "particles", "from 20 to a million")?;
         require((1..=8).contains(&self.components), "components", "from 1 to 8")?;
+        require((0.0..f64::INFINITY).contains(&self.resolution), "resolution", "0 or more")?;
         require((16..=100_000).contains(&self.window), "window", "from 16 to 100,000")
     }
 }

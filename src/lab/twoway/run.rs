@@ -97,7 +97,8 @@ pub fn replay(setup: &Setup, log: &Log) -> Started {
     };
     let watched = peers::choose(log, setup.settings.text("peer"))?;
     let (peer, exchanges) = (log.peers.id(watched), &log.exchanges[watched]);
-    let (methods, options) = (Method::chosen(&setup.settings), settings::options(setup));
+    let methods = Method::chosen(&setup.settings);
+    let options = Options { resolution: log.resolution, ..settings::options(setup) };
     let survey = Rc::new(Survey::of(exchanges, &options)?);
     if setup.settings.flag("resample") {
         if log.filtered_delays {

@@ -36,11 +36,17 @@ impl<T> Groups<T> {
 pub struct Collector {
     groups: Groups<Exchange>,
     pub filtered_delays: bool,
+    resolution: Option<f64>,
 }
 
 impl Collector {
     pub fn add(&mut self, peer: &str, exchange: Exchange, origin: Origin) {
         self.groups.add(peer, exchange, origin);
+    }
+
+    /// Notes that some stamps are as fine as this many seconds. The finest stand for all.
+    pub fn resolves(&mut self, seconds: f64) {
+        self.resolution = Some(self.resolution.map_or(seconds, |finest| finest.min(seconds)));
     }
 
     pub fn peers(&self) -> usize {
@@ -56,7 +62,8 @@ impl Collector {
             rows.sort_by_key(|(exchange, origin)| (exchange.stamps()[0], *origin));
             exchanges[place] = rows.into_iter().map(|(exchange, _)| exchange).collect();
         }
-        TwowayLog { peers, exchanges, filtered_delays: self.filtered_delays }
+        let resolution = self.resolution.unwrap_or(0.0);
+        TwowayLog { peers, exchanges, filtered_delays: self.filtered_delays, resolution }
     }
 }
 

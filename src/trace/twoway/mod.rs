@@ -23,6 +23,8 @@ pub struct TwowayLog {
     pub exchanges: Vec<Vec<Exchange>>,
     /// Whether round trips are a daemon's running average, and not those of single exchanges.
     pub filtered_delays: bool,
+    /// In seconds, the last digit that a table's stamps use; 0 for a daemon's log.
+    pub resolution: f64,
 }
 
 pub(super) const FORMATS: &[Format] =
@@ -41,6 +43,9 @@ pub(super) fn read(import: &mut Import) -> Result<TwowayLog, ImportError> {
             id if id == ptp4l::FORMAT.id => ptp4l::read,
             _ => stamps::read,
         };
+        if table.format.id != stamps::FORMAT.id {
+            collector.resolves(0.0);
+        }
         read(import, &table, &mut collector)?;
         import.check_nodes(collector.peers(), collector::MAX_PEERS)?;
     }

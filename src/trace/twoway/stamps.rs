@@ -111,6 +111,10 @@ pub fn read(
     import.check_nodes(peers.ids.len(), MAX_PEERS)?;
 
     for (id, mut rows) in peers.ids.ids().iter().zip(peers.rows) {
+        for (stamp, clock) in clocks.iter().enumerate() {
+            let digit = last_digit(rows.iter().map(|(readings, _)| readings[stamp]));
+            collector.resolves(clock.seconds(digit.to_f64()));
+        }
         let mended = counters::mend(&mut rows, &clocks, order);
         mended.warnings().for_each(|warning| import.warn(format!("{}: {warning}", table.name)));
         // After a reboot all four stamps move on together, so time rises and the offset is kept.
@@ -129,6 +133,16 @@ pub fn read(
         }
     }
     Ok(())
+}
+
+/// The largest power of ten, up to a million, of which all `readings` are multiples.
+fn last_digit(readings: impl Iterator<Item = Decimal>) -> Decimal {
+    readings.fold(Decimal::whole(1_000_000), |mut digit, reading| {
+        while reading.0 % digit.0 != 0 {
+            digit.0 /= 10;
+        }
+        digit
+    })
 }
 
 fn exchange(clocks: &[Clock; 4], readings: [Decimal; 4], shift: i64) -> Option<Exchange> {

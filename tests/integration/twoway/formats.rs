@@ -99,6 +99,19 @@ fn exchanges_over_half_a_turn_apart_are_not_reversed_in_silence() {
 }
 
 #[test]
+fn rounding_steps_are_no_clock_steps() {
+    let row = |second: i64| {
+        let (sent, offset) = (100_000 + 1_000 * second, 250 + (second + 25) / 50);
+        [sent, sent + offset, sent + offset, sent]
+    };
+    let results = read("a.csv", &table((0..300).map(row)), "tick_hz=1000");
+    let found = |field| value(&results, "adaptive", "a", field);
+    assert_near(found("skew_ppm"), 20.0, 1.0);
+    assert!((found("offset_low")..found("offset_high")).contains(&(0.25 + 299.0 * 20e-6)));
+    assert!(!warns(&results, "clock step"));
+}
+
+#[test]
 fn a_32_bit_counter_may_wrap_on_either_side_first() {
     for lead in [0, -700_000] {
         let start = (1_i64 << 32) - 300_000;

@@ -16,9 +16,14 @@ pub(super) struct Baseline {
     halvings: u32,
     /// Over the stretches that a clock step has ended: Σ 1/variance and Σ slope/variance.
     closed: [f64; 2],
+    resolution: f64,
 }
 
 impl Baseline {
+    pub fn new(resolution: f64) -> Self {
+        Self { resolution, ..Self::default() }
+    }
+
     pub fn push(&mut self, sample: Sample) {
         if self.kept.len() == CAPACITY {
             self.kept = self.kept.iter().copied().step_by(2).collect();
@@ -37,7 +42,7 @@ impl Baseline {
     /// Ends a stretch at a clock step that came at this time.
     pub fn close(&mut self, step: f64) {
         self.kept.retain(|sample| sample.time < step);
-        *self = Self { closed: self.totals(), ..Self::default() };
+        *self = Self { closed: self.totals(), ..Self::new(self.resolution) };
     }
 
     /// The skew and its deviation, from the samples alone.
@@ -50,7 +55,7 @@ impl Baseline {
         let [precision, weighted] = self.closed;
         let or_quiet =
             |both: Line| Quiet::of(&self.kept, both.resolution()).map_or(both, |it| it.line);
-        match Line::fit(&self.kept).map(or_quiet) {
+        match Line::fit_rounded(&self.kept, self.resolution).map(or_quiet) {
             Some(Line { slope, slope_sd: Some(sd), .. }) => {
                 [precision + 1.0 / (sd * sd), weighted + slope / (sd * sd)]
             }

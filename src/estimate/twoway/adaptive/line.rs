@@ -26,18 +26,25 @@ pub(crate) struct Line {
     pub jitter: f64,
     /// The round trip of a quick exchange: the lower quartile.
     pub quick_trip: f64,
-    /// The tick of a clock so coarse that most round trips are equal; otherwise zero.
+    /// The tick of the clocks, if it is given or so coarse that most round trips are equal;
+    /// otherwise zero.
     pub tick: f64,
 }
 
 impl Line {
     /// The line through `samples`, if there are any.
     pub fn fit(samples: &[Sample]) -> Option<Self> {
+        Self::fit_rounded(samples, 0.0)
+    }
+
+    /// The same, of stamps known to be rounded to `resolution`. Where the delays vary by far less
+    /// than that, all round trips are equal and do not show it.
+    pub fn fit_rounded(samples: &[Sample], resolution: f64) -> Option<Self> {
         let mut scratch: Vec<f64> = samples.iter().map(Sample::round_trip).collect();
         let [low, quick_trip, usual, high] =
             [0.1, 0.25, 0.5, 0.6].map(|fraction| stats::quantile(&mut scratch, fraction));
         let (low, quick_trip, usual, high) = (low?, quick_trip?, usual?, high?);
-        let tick = tick(&scratch, usual);
+        let tick = tick(&scratch, usual).max(resolution);
         let least_jitter = ((usual - quick_trip) / 2.0).max(tick / 2.0).max(RESOLUTION);
         let is_quick = |sample: &&Sample| {
             samples.len() < 6 || (low - SAME..=high + SAME).contains(&sample.round_trip())

@@ -37,6 +37,7 @@ const TAIL_ALLOWANCE: f64 = 3.0;
 #[derive(Clone, Debug)]
 pub struct Adaptive {
     length: usize,
+    resolution: f64,
     frame: Option<Frame>,
     window: Vec<Sample>,
     latest: Vec<Exchange>,
@@ -58,20 +59,21 @@ pub(crate) struct Analysis {
 }
 
 impl Adaptive {
-    /// An estimator that has seen nothing. Of the options it reads only the window.
+    /// An estimator that has seen nothing. Of the options it reads only the window and the resolution.
     ///
     /// # Errors
     /// If an option is out of its range.
     pub fn new(options: &Options) -> Result<Self, Error> {
         options.check()?;
-        let (window, latest, watch, baseline, steps) = Default::default();
+        let (window, latest, watch, steps) = Default::default();
         Ok(Self {
             length: options.window,
+            resolution: options.resolution,
             frame: None,
             window,
             latest,
             watch,
-            baseline,
+            baseline: Baseline::new(options.resolution),
             absorbed: 0,
             steps,
         })
@@ -83,7 +85,8 @@ impl Adaptive {
     }
 
     pub(crate) fn analyse(&self) -> Option<Analysis> {
-        let (origin, both) = (self.frame?.offset(), Line::fit(&self.window)?);
+        let origin = self.frame?.offset();
+        let both = Line::fit_rounded(&self.window, self.resolution)?;
         let quiet = Quiet::of(&self.window, both.resolution());
         let one_sided = quiet.as_ref().and_then(|it| it.offset(&self.window, self.baseline.kept()));
         let ((offset, interval), families) = match one_sided {
@@ -160,7 +163,7 @@ impl Estimator for Adaptive {
         slide(&mut self.latest, *exchange, RUN);
         self.baseline.push(sample);
         self.absorbed += 1;
-        match self.watch.look(&self.window) {
+        match self.watch.look(&self.window, self.resolution) {
             Some(Change::Step) => self.restart(),
             Some(Change::Bend) => drop(self.window.drain(..self.window.len() - 2 * RUN)),
             None => {}

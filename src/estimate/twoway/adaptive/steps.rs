@@ -43,7 +43,8 @@ pub(super) enum Change {
 
 impl StepWatch {
     /// Looks at the newest sample of `window`, and starts afresh if that confirms a change.
-    pub fn look(&mut self, window: &[Sample]) -> Option<Change> {
+    /// An offset that moves on by the `resolution` of the stamps is none.
+    pub fn look(&mut self, window: &[Sample], resolution: f64) -> Option<Change> {
         let surprise = self.line.zip(window.last()).and_then(|(line, new)| surprise(&line, new));
         self.run = surprise.map_or(0, |above| if above == self.above { self.run + 1 } else { 1 });
         self.above = surprise.unwrap_or(false);
@@ -54,7 +55,7 @@ impl StepWatch {
         if change.is_some() {
             *self = Self::default();
         } else if due && self.run == 0 && window.len() >= MIN_SAMPLES {
-            (self.line, self.since_fit) = (Line::fit(window), 0);
+            (self.line, self.since_fit) = (Line::fit_rounded(window, resolution), 0);
         }
         change
     }
