@@ -13,6 +13,7 @@ mod order;
 mod packets;
 mod pairs;
 mod schedule;
+mod walk;
 mod writer;
 
 pub use crate::observation::clocks::ClockLog;
