@@ -65,13 +65,13 @@ impl Learner {
         let (samples, references) = (readings.samples(), study.references());
         let passes = passes(study, samples, network, adapted, settings)?;
         let adaptation = adapted.then(|| Adaptation::to(readings));
+        let (links, (network, say)) = (network, weighted(study, network, adapted, settings)?);
         let step_size = match (&adaptation, settings.auto_number("step")) {
-            (Some(adaptation), None) => adaptation.step(network, passes * samples),
-            (_, step) => scheduled(step, network, settings),
+            (Some(adaptation), None) => adaptation.step(&network, passes * samples),
+            (_, step) => scheduled(step, links, settings),
         };
         let step_size = step_size.map_err(LabError::unusable)?;
 
-        let (network, say) = weighted(study, network, adapted, settings)?;
         let mut plain = Consensus::new(network.clone(), step_size);
         if let Some(adaptation) = adaptation {
             plain = adaptation.apply(plain, references, &say, study.diagnosis.offsets_only);
@@ -217,7 +217,8 @@ fn scheduled(
 }
 
 /// The network with its references pinned and its trusted nodes weighted, and each node's say in
-/// a held scale. Where the scale is held, that alone does the pinning and the trusting.
+/// a held scale. Where the scale is held, that alone does the trusting, and the pinning too if
+/// several sensors share a reference: pinned, it could not keep them from shrinking each other.
 fn weighted(
     study: &Study,
     network: &Network,
@@ -236,7 +237,9 @@ fn weighted(
             network.trust(node, settings.number("trust")).map_err(LabError::unusable)?;
         }
     }
-    for &reference in study.references().iter().filter(|_| !adapted) {
+    let roles = &study.diagnosis.roles;
+    let is_paired = |reference: usize| roles.leaders(roles.signal[reference]).len() == 2;
+    for &reference in study.references().iter().filter(|&&each| !adapted || is_paired(each)) {
         network.pin(reference).map_err(LabError::unusable)?;
     }
     Ok((network, say))

@@ -35,6 +35,9 @@ fn telosb_is_two_pairs_whose_lines_survive_the_events() {
         assert_near(found.0, slope, 0.005);
         assert_near(found.1, intercept, 0.15);
     }
+    let found = line(&replay(&files, "reference=1"), "consensus", "2");
+    assert_near(found.0, 1.156, 0.005);
+    assert_near(found.1, -4.058, 0.15);
 }
 
 #[test]
