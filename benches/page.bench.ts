@@ -155,7 +155,8 @@ test("weight", () => {
     return `${figure(sizes.reduce((a, b) => a + b, 0) / 1e3)} kB gzipped`;
   };
   report("the module", gzipped(/\.wasm$/));
-  report("all else, with the sample log", gzipped(/\.(?!wasm$)\w+$/));
+  report("all else that the page loads", gzipped(/\.(?!(wasm|bin|txt)$)\w+$/));
+  report("the recorded sample, when it is opened", gzipped(/\.bin$/));
 });
 
 test("idle", async ({ page, browser }) => {
