@@ -4,6 +4,7 @@
 //! no clock, and never sees the truth of a simulation.
 
 pub mod clocks;
+mod components;
 pub mod ranging;
 pub mod sensors;
 #[doc(hidden)]

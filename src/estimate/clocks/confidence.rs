@@ -1,6 +1,7 @@
 //! The confidence matrix Λ = Σ⁻¹, of which each node keeps its own column.
 
 use super::{ClockError, Model};
+use crate::estimate::components;
 use crate::observation::clocks::Event;
 
 /// What one node holds.
@@ -132,18 +133,8 @@ impl Confidence {
 
     /// For each node, the lowest index in its group.
     pub fn groups(&self) -> Vec<usize> {
-        let mut first = vec![usize::MAX; self.nodes()];
-        let mut open = Vec::new();
-        for start in 0..self.nodes() {
-            open.push(start);
-            while let Some(node) = open.pop() {
-                if first[node] == usize::MAX {
-                    first[node] = start;
-                    open.extend(self.links(node).iter().map(|link| link.0));
-                }
-            }
-        }
-        first
+        let ties = |node: usize| self.links(node).iter().map(move |link| [node, link.0]);
+        components::firsts(self.nodes(), (0..self.nodes()).flat_map(ties))
     }
 
     pub fn bytes(&self) -> usize {

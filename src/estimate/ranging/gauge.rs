@@ -9,6 +9,7 @@ use super::calibration::slots;
 use super::line::{Block, Line};
 use super::sparse::{Row, Unknowns, device_lines};
 use super::{survey, surveyed};
+use crate::estimate::components;
 use crate::observation::ranging::Range;
 
 /// The directions in which a joint fit is free to move.
@@ -25,7 +26,7 @@ impl Freedom {
         let Ok((nodes, length)) = survey(ranges) else { return Self::default() };
         let rows = rows(ranges, length);
         let lines = device_lines(&rows, 2 * nodes);
-        let groups = groups(lines.len(), rows.iter().map(|row| row.slots));
+        let groups = components::firsts(lines.len(), rows.iter().map(|row| row.slots));
         let used = || (0..lines.len()).filter(|&slot| !lines[slot].normal.is_empty());
         Self {
             groups: used().filter(|&slot| groups[slot] == slot).count(),
@@ -46,28 +47,11 @@ pub(super) fn rows(ranges: &[Range], length: f64) -> Vec<Row> {
     rows
 }
 
-/// For each of `count` items, the lowest item that `ties` connect it with.
-pub(super) fn groups(count: usize, ties: impl Iterator<Item = [usize; 2]>) -> Vec<usize> {
-    fn root(parents: &mut [usize], mut item: usize) -> usize {
-        while parents[item] != item {
-            parents[item] = parents[parents[item]];
-            item = parents[item];
-        }
-        item
-    }
-    let mut parents: Vec<usize> = (0..count).collect();
-    for [a, b] in ties {
-        let (a, b) = (root(&mut parents, a), root(&mut parents, b));
-        parents[a.max(b)] = a.min(b);
-    }
-    (0..count).map(|item| root(&mut parents, item)).collect()
-}
-
 /// Of all the changes that predict `rows` as `x` does, moves `x` to the shortest, and returns it
 /// with `None` for each device that is in no row.
 pub(super) fn shortest(rows: &[Row], x: Unknowns) -> Vec<Option<[f64; 2]>> {
     let lines = device_lines(rows, x.len());
-    let groups = groups(x.len(), rows.iter().map(|row| row.slots));
+    let groups = components::firsts(x.len(), rows.iter().map(|row| row.slots));
     let seen: Vec<Block> = lines.iter().map(|line| projector(line.normal)).collect();
     let sign = |slot: usize| if slot.is_multiple_of(2) { 1.0 } else { -1.0 };
 

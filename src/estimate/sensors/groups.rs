@@ -1,7 +1,7 @@
 //! Which sensors share a signal.
 
-use super::network::components;
 use super::spread_out;
+use crate::estimate::components;
 use crate::estimate::stats::quantile;
 use crate::observation::sensors::Readings;
 
@@ -80,9 +80,9 @@ impl Correlations {
             |a, b| self.between(a, b).map_or(0.0, |r| if either_sign { r.abs() } else { r });
         let best = |a| all.clone().filter(|&b| b != a).map(|b| value(a, b)).fold(0.0, f64::max);
         let best: Vec<f64> = all.clone().map(best).collect();
-        let pairs = all.flat_map(|a| (0..a).map(move |b| (a, b)));
-        let joined = pairs.filter(|&(a, b)| rule(value(a, b), [best[a], best[b]]));
-        let mut groups = components(self.sensors, joined);
+        let pairs = all.flat_map(|a| (0..a).map(move |b| [a, b]));
+        let joined = pairs.filter(|&[a, b]| rule(value(a, b), [best[a], best[b]]));
+        let mut groups = components::members(self.sensors, joined);
         groups.sort_by_key(|members| std::cmp::Reverse(members.len()));
         groups
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::SensorError;
+use crate::estimate::components;
 
 /// A one-way link, over which node `to` hears the output of node `from`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,7 +144,7 @@ impl Network {
     /// The sets of nodes that links join, whichever way they point.
     pub(crate) fn islands(&self) -> Vec<Vec<usize>> {
         let live = self.links().filter(|link| link.weight > 0.0);
-        components(self.nodes(), live.map(|link| (link.from, link.to)))
+        components::members(self.nodes(), live.map(|link| [link.from, link.to]))
     }
 
     fn scale_inputs(&mut self, node: usize, factor: f64) -> Result<(), SensorError> {
@@ -151,21 +152,6 @@ impl Network {
         self.span(node).for_each(|index| self.weights[index] *= factor);
         Ok(())
     }
-}
-
-/// The connected components of an undirected graph, in order of their first nodes.
-pub(super) fn components(
-    nodes: usize,
-    pairs: impl Iterator<Item = (usize, usize)>,
-) -> Vec<Vec<usize>> {
-    let mut neighbours = vec![Vec::new(); nodes];
-    for (a, b) in pairs {
-        neighbours[a].push(b);
-        neighbours[b].push(a);
-    }
-    let mut seen = vec![false; nodes];
-    let floods = (0..nodes).map(|node| flood(&neighbours, node, &mut seen));
-    floods.filter(|members| !members.is_empty()).collect()
 }
 
 /// Marks the nodes not yet `seen` that `start` leads to, and returns them in order.

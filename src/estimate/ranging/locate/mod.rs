@@ -16,7 +16,8 @@ mod refine;
 
 use std::collections::BTreeMap;
 
-use super::{Calibration, Error, checked_nodes, gauge};
+use super::{Calibration, Error, checked_nodes};
+use crate::estimate::components;
 use crate::observation::ranging::Range;
 use network::{Network, Point, separation};
 
@@ -86,7 +87,7 @@ impl Map {
         let mut map = Self::default();
         let (mut wrapped, mut ties) = (0, 0);
         for (deployment, mut readings) in deployments {
-            let groups = gauge::groups(nodes, readings.iter().map(|reading| reading.0));
+            let groups = components::firsts(nodes, readings.iter().map(|reading| reading.0));
             readings.sort_by_key(|reading| groups[reading.0[0]]);
             for group in readings.chunk_by(|a, b| groups[a.0[0]] == groups[b.0[0]]) {
                 let network = Network::new(group);
