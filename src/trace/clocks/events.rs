@@ -105,8 +105,7 @@ fn is_link_quality(header: &str) -> bool {
 
 /// Whether a column with this header is named for the role `key`.
 fn plays(key: &str, header: &str) -> bool {
-    let bare = name::split_unit(header).0;
-    let spellings = [header, bare, bare.rsplit('.').next().unwrap_or(bare)].map(name::folded);
+    let spellings = name::spellings(header);
     let roles = FORMAT.roles.iter().filter(|role| role.key == key);
     let mut names = roles.flat_map(|role| role.aliases.iter().chain([&role.key]));
     names.any(|known| spellings.contains(&name::folded(known)))

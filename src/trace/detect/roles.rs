@@ -94,7 +94,7 @@ pub fn assign(
 
 struct Columns<'a> {
     sample: &'a Sample,
-    /// Each name folded: whole, without its unit, and as the last part of a nested key.
+    /// Each name's [spellings](name::spellings).
     spellings: Vec<[String; 3]>,
     is_free: Vec<bool>,
     /// Whether a column lacks a name that the others have, as a data frame's index does.
@@ -104,10 +104,6 @@ struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     fn new(names: &[String], sample: &'a Sample) -> Self {
-        let spell = |whole: &String| {
-            let bare = name::split_unit(whole).0;
-            [whole, bare, bare.rsplit('.').next().unwrap_or(bare)].map(name::folded)
-        };
         let is_index = |index: usize| {
             sample
                 .header()
@@ -122,7 +118,7 @@ impl<'a> Columns<'a> {
             .collect();
         Self {
             sample,
-            spellings: names.iter().map(spell).collect(),
+            spellings: names.iter().map(|name| name::spellings(name)).collect(),
             is_free,
             is_index,
             is_temperature,

@@ -9,6 +9,12 @@ pub fn folded(name: &str) -> String {
     if kept.is_empty() { name.trim().into() } else { kept }
 }
 
+/// A header folded three ways: whole, without its unit, and as the last part of a nested key.
+pub fn spellings(header: &str) -> [String; 3] {
+    let bare = split_unit(header).0;
+    [header, bare, bare.rsplit('.').next().unwrap_or(bare)].map(folded)
+}
+
 /// The words of `name` in lower case, parted at punctuation and where a capital begins a word.
 pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
