@@ -7,16 +7,11 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, type Page, test } from "@playwright/test";
+import { LOG } from "../tests/browser/pair.ts";
 import type { Results } from "./npm/index.ts";
 
 const { version }: { version: string } = JSON.parse(readFileSync("package.json", "utf8"));
 const GIT_URL = pathToFileURL(resolve(".")).href;
-
-/** Two sensors, of which the second reads twice the first, plus three. */
-const LOG = `time,node,temperature\n${Array.from({ length: 400 }, (_, step) => {
-  const value = 20 + 4 * Math.sin(step / 15);
-  return `${step},a,${value.toFixed(4)}\n${step},b,${(2 * value + 3).toFixed(4)}\n`;
-}).join("")}`;
 
 let folder: string;
 

@@ -4,6 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { LOG } from "./pair";
 import {
   differences,
   download,
@@ -17,12 +18,6 @@ import {
 } from "./support";
 
 const bundled = (path: string) => resolve(process.env.MOTEWISE_SITE ?? "target/site", "..", path);
-
-/** Two sensors, of which the second reads twice the first, plus three. */
-const LOG = `time,node,temperature\n${Array.from({ length: 400 }, (_, step) => {
-  const value = 20 + 4 * Math.sin(step / 15);
-  return `${step},a,${value.toFixed(4)}\n${step},b,${(2 * value + 3).toFixed(4)}\n`;
-}).join("")}`;
 
 function expectCalibrated({ estimators }) {
   const [a, b] = estimators.batch.nodes;
