@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use crate::numeric::order::Order;
+
 /// Something that bears on how far a result can be trusted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -95,7 +97,7 @@ pub fn worst_first(findings: impl IntoIterator<Item = Finding>) -> Vec<Finding> 
             sorted.push(finding);
         }
     }
-    sorted.sort_by_key(|finding| finding.severity);
+    sorted.order_by_key(|finding| finding.severity);
     sorted
 }
 

@@ -10,6 +10,7 @@ use super::{Corrections, Drift, Job, Outcome};
 use crate::Finding;
 use crate::finding::{without_offers, worst_first};
 use crate::format::{self, count, counted, list};
+use crate::numeric::order::Order;
 use crate::scene::Table;
 use crate::trace::own::CORRECTED;
 use crate::trace::transcript::Opened;
@@ -69,7 +70,7 @@ impl Applied {
         let ids_of = |flag: Flag| {
             let nodes = columns.tally.get(&flag).into_iter().flat_map(|(_, nodes)| nodes);
             let mut ids: Vec<String> = nodes.map(|&node| job.matches.ids[node].clone()).collect();
-            ids.sort_by(|a, b| crate::observation::natural_order(a, b));
+            ids.order_by(|a, b| crate::observation::natural_order(a, b));
             ids
         };
         let uncalibrated = ids_of(Flag::NoCalibration);
@@ -103,7 +104,7 @@ impl Applied {
             if corrected == total { String::new() } else { format!("{} of ", count(corrected)) };
         let mut text = format!("Corrected {share}{} to {result}.", counted(total, noun));
         text.extend(validation.iter().map(|validation| format!(" {}", validation.sentence())));
-        columns.added.sort_by_key(|cell| cell.row);
+        columns.added.order_by_key(|cell| cell.row);
         let files = files(opened, job, &columns)?;
         let is_left = |name: &&String| files.iter().all(|file| file.input != **name);
         let left: Vec<&String> = log.files.iter().filter(is_left).collect();

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::numeric::order::Order;
 use crate::numeric::stats::{mean, quantile};
 use crate::scene::{Row, Table};
 use crate::{Finding, format};
@@ -96,7 +97,7 @@ impl Validation {
             Some(NodeComparison { id: id.clone(), comparison: own.compared()? })
         };
         let mut nodes: Vec<NodeComparison> = ids.iter().zip(each).filter_map(node).collect();
-        nodes.sort_by(|a, b| crate::observation::natural_order(&a.id, &b.id));
+        nodes.order_by(|a, b| crate::observation::natural_order(&a.id, &b.id));
         Some(Self { against: against.into(), unit: unit.into(), all: all.compared()?, nodes })
     }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use super::{LABS, Lab, Preset, Settings, Setup, find};
 use crate::Error;
 use crate::format;
+use crate::numeric::order::Order;
 
 /// The seed of a route that names none.
 const DEFAULT_SEED: u64 = 1;
@@ -75,7 +76,7 @@ impl Route {
     ) -> (Self, Vec<String>) {
         let mut pairs: Vec<_> = pairs.into_iter().collect();
         // The preset goes first wherever it stands, so that the other keys override it.
-        pairs.sort_by_key(|(key, _)| key.as_ref() != "preset");
+        pairs.order_by_key(|(key, _)| key.as_ref() != "preset");
         let mut route = Self::new(lab);
         let set = |(key, value): &(K, V)| route.set(key.as_ref(), value.as_ref()).err();
         let problems = pairs.iter().filter_map(set).collect();

@@ -2,6 +2,7 @@
 //! outliers.
 
 use super::matrix2::Symmetric2;
+use super::order::Order;
 use super::stats::median;
 
 /// y = intercept + slope × x.
@@ -22,7 +23,7 @@ impl Line {
     /// those share one x.
     pub fn resistant(points: &[[f64; 2]]) -> Option<Self> {
         let mut sorted = points.to_vec();
-        sorted.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        sorted.order_by(|a, b| a[0].total_cmp(&b[0]));
         let third = points.len().div_ceil(3);
         let (low, high) = (&sorted[..third], &sorted[points.len() - third..]);
         let middle = |part: &[[f64; 2]], axis: usize| {

@@ -4,6 +4,7 @@ pub(crate) mod components;
 pub mod line;
 pub mod matrix2;
 pub(crate) mod missing;
+pub(crate) mod order;
 pub mod stats;
 pub mod time_error;
 

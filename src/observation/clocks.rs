@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Nodes, Timestamp};
+use crate::numeric::order::Order;
 
 /// What one clock showed at an event.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,7 +128,7 @@ pub struct ClockLog {
 impl ClockLog {
     /// A log of `events`, which are put in order of time.
     pub fn new(nodes: Nodes, mut events: Vec<Event>) -> Self {
-        events.sort_by(|a, b| a.time.total_cmp(&b.time));
+        events.order_by(|a, b| a.time.total_cmp(&b.time));
         Self { nodes, events, ..Self::default() }
     }
 

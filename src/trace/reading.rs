@@ -14,6 +14,7 @@ use super::{
 };
 use crate::Finding;
 use crate::format::{count, counted, list};
+use crate::numeric::order::Order;
 
 /// More unreadable rows than this share deserve a warning as well as a line in the report.
 const WORRYING_SHARE: f64 = 0.1;
@@ -113,7 +114,7 @@ fn read(
     let findings = import.warnings;
     let log = Log { lab, files, records, report, mapping, findings, headers: Vec::new() };
     let mut skips = import.ledger.skips.unwrap_or_default();
-    skips.sort_by_key(|skip| skip.0);
+    skips.order_by_key(|skip| skip.0);
     Ok(Transcript { log, found: import.found.unwrap_or_default(), tables: import.tables, skips })
 }
 

@@ -10,6 +10,7 @@ use crate::analysis::Estimate;
 use crate::estimate::clocks::{
     Confidence, Ensemble, Gaussian, Model, Solver, identify, identify_by_sample,
 };
+use crate::numeric::order::Order;
 use crate::observation::clocks::ClockLog;
 use crate::{Error, format};
 
@@ -253,7 +254,7 @@ fn anchors(log: &ClockLog, model: &Model) -> Vec<Anchor> {
     let numbered = log.events.iter().zip(1..);
     let fixed = numbered.filter_map(|(event, after)| Some(Anchor { node: event.fix?.node, after }));
     let mut anchors: Vec<_> = accurate.chain(fixed).collect();
-    anchors.sort_unstable();
+    anchors.order_by(Ord::cmp);
     anchors.dedup_by_key(|anchor| anchor.node);
     anchors
 }

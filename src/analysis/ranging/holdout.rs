@@ -2,6 +2,7 @@
 
 use super::dataset::Link;
 use crate::estimate::ranging::hash;
+use crate::numeric::order::Order;
 use crate::observation::Nodes;
 use crate::observation::log::ranging::{RangingLog, Reading};
 use crate::{Error, format};
@@ -63,7 +64,7 @@ pub fn introduce(
         _ => None,
     };
     let mut all: Vec<usize> = links.iter().filter_map(partner).collect();
-    all.sort_by_key(|&node| hash(&[node]));
+    all.order_by_key(|&node| hash(&[node]));
     all.dedup();
     if all.len() < 2 {
         return Err(Error::unusable("The `newcomer` needs links with at least two other nodes."));
@@ -72,7 +73,7 @@ pub fn introduce(
     let round = |link: &Link| {
         surveyed.iter().position(|&node| Some(node) == partner(link)).map_or(0, |at| at + 1)
     };
-    links.sort_by_key(round);
+    links.order_by_key(round);
     for link in links.iter_mut() {
         link.held_out = round(link) == 0 && partner(link).is_some();
     }

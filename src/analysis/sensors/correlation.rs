@@ -2,6 +2,7 @@
 
 use crate::estimate::sensors::subsample;
 use crate::numeric::components;
+use crate::numeric::order::Order;
 use crate::numeric::stats::quantile;
 use crate::observation::sensors::Readings;
 
@@ -84,7 +85,7 @@ impl Correlations {
         let pairs = all.flat_map(|a| (0..a).map(move |b| [a, b]));
         let joined = pairs.filter(|&[a, b]| rule(value(a, b), [best[a], best[b]]));
         let mut groups = components::members(self.sensors, joined);
-        groups.sort_by_key(|members| std::cmp::Reverse(members.len()));
+        groups.order_by_key(|members| std::cmp::Reverse(members.len()));
         groups
     }
 }

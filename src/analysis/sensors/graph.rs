@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::colocation::Colocation;
 use super::prepare::Preparation;
 use crate::estimate::sensors::{Link, Roles, subsample};
+use crate::numeric::order::Order;
 
 /// The automatic number of nearest neighbours. With fewer, the gain that is held overall drains
 /// from one end of the network to the other.
@@ -78,7 +79,7 @@ fn nearest(
     let mut pairs = Pairs::new();
     for &member in members {
         let mut others = from(member);
-        others.sort_by(|a, b| a.0.total_cmp(&b.0));
+        others.order_by(|a, b| a.0.total_cmp(&b.0));
         pairs.extend(
             others.iter().take(degree.unwrap_or(NEAREST_DEGREE)).map(|&(_, a, b)| pair(a, b)),
         );

@@ -28,6 +28,7 @@ pub use self::peer::{Deviation, Frequency, Peer, Percentiles, SummarisedError, T
 use self::summary::Summary;
 use crate::estimate::twoway as estimators;
 use crate::finding::worst_first;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::twoway::TwowayLog;
 use crate::{Error, Finding};
@@ -77,14 +78,14 @@ pub(crate) fn by_interest(log: &TwowayLog) -> Vec<usize> {
     const STRAY: usize = 10;
     let count = |peer: usize| log.exchanges[peer].len();
     let mut peers: Vec<usize> = (0..log.peers.len()).collect();
-    peers.sort_by_key(|&peer| std::cmp::Reverse(count(peer)));
+    peers.order_by_key(|&peer| std::cmp::Reverse(count(peer)));
     if peers.len() > 1 && !log.details.is_empty() && log.details.iter().all(|it| it.offsets_only) {
         let square = |peer: usize| {
             let mean = stats::mean(log.exchanges[peer].iter().map(|it| it.offset().powi(2)));
             mean.filter(|_| STRAY * count(peer) >= count(peers[0])).unwrap_or(0.0)
         };
         let squares: Vec<f64> = (0..peers.len()).map(square).collect();
-        peers.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
+        peers.order_by(|&a, &b| squares[b].total_cmp(&squares[a]));
     }
     peers
 }

@@ -5,6 +5,7 @@ use crate::apply::columns::{Columns, Corrected, Flag, flag_of};
 use crate::apply::corrections::Nanos;
 use crate::apply::validation::{Residuals, Validation};
 use crate::apply::{Job, Outcome};
+use crate::numeric::order::Order;
 use crate::trace::Records;
 use crate::trace::transcript::{FoundStamp, Value};
 use crate::{Error, Finding, format};
@@ -132,7 +133,7 @@ fn watched<'a>(model: &'a Timeline, job: &Job) -> Result<&'a Clock, Error> {
 impl<'a> Placing<'a> {
     fn new(stamps: &'a [FoundStamp], mut tracks: Vec<Track>) -> Self {
         let mut order: Vec<usize> = (0..stamps.len()).collect();
-        order.sort_by_key(|&at| (stamps[at].node, stamps[at].spot));
+        order.order_by_key(|&at| (stamps[at].node, stamps[at].spot));
         let mut counts = vec![None; stamps.len()];
         for own in order.chunk_by(|&a, &b| stamps[a].node == stamps[b].node) {
             let track = &mut tracks[stamps[own[0]].node];
@@ -158,7 +159,7 @@ impl<'a> Placing<'a> {
                 .for_each(|(&at, (run, count))| counts[at] = (run == chosen).then_some(count));
         }
         order.retain(|&at| stamps[at].event.is_some());
-        order.sort_by_key(|&at| stamps[at].event);
+        order.order_by_key(|&at| stamps[at].event);
         let events =
             order.chunk_by(|&a, &b| stamps[a].event == stamps[b].event).map(Vec::from).collect();
         Self { stamps, tracks, counts, events }
@@ -263,7 +264,7 @@ fn runs(stamps: &[FoundStamp], period: Option<i128>) -> Vec<(usize, i128)> {
     let followed = ranked.clone();
     let mut placed: Vec<(usize, i128)> =
         stamps.iter().map(|it| (0, Nanos::from(it.instant).0)).collect();
-    ranked.sort_by_key(|&at| stamps[at].rank);
+    ranked.order_by_key(|&at| stamps[at].rank);
     for pair in ranked.windows(2) {
         placed[pair[1]].0 = placed[pair[0]].0 + usize::from(stamps[pair[1]].rebooted);
     }

@@ -4,6 +4,7 @@ use super::Map;
 use crate::draw::geometry::{Paths, Point, Rect, distance, stride};
 use crate::draw::is_lit;
 use crate::draw::picture::{Batches, Pen};
+use crate::numeric::order::Order;
 use crate::scene::{Colour, Graph, Stroke};
 
 /// Edges of one style put at most this much ink on the picture, as a share of its area.
@@ -44,7 +45,7 @@ pub fn draw(pen: &mut Pen, map: &Map, graph: &Graph, area: Rect) {
         let lot = edge.ends[0] as f64 * 0.754_877_666 + edge.ends[1] as f64 * 0.569_840_291;
         batches.of(style).push((ends, lot.fract()));
     }
-    batches.0.sort_by_key(|(style, _)| (style.lit, style.colour == Colour::Accent));
+    batches.0.order_by_key(|(style, _)| (style.lit, style.colour == Colour::Accent));
     for (mut style, mut edges) in batches.0 {
         let length: f64 = edges.iter().map(|&([from, to], _)| distance(from, to)).sum();
         let budget = MOST_INK * area.width() * area.height() / length;

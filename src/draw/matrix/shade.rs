@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::draw::picture::Bitmap;
 use crate::draw::span::{Extent, Span};
 use crate::draw::theme::{Ink, Theme};
+use crate::numeric::order::Order;
 use crate::scene::{Matrix, Palette, Scale};
 
 /// The shades of a palette. An odd number, so that one of them is the middle.
@@ -101,7 +102,7 @@ fn slid(bitmap: &Bitmap, places: &[f64], ground: &[u8; 4]) -> Bitmap {
     let side = times * bitmap.width;
     let to_go = |&row: &usize| (places[row] - row as f64).abs();
     let mut order: Vec<usize> = (0..places.len()).collect();
-    order.sort_by(|a, b| to_go(a).total_cmp(&to_go(b)));
+    order.order_by(|a, b| to_go(a).total_cmp(&to_go(b)));
     let mut sources = vec![None; side];
     for row in order {
         let first = (places[row] * times as f64).round() as usize;

@@ -8,6 +8,7 @@ use crate::draw::geometry::{Rect, lerp};
 use crate::draw::text::Anchor;
 use crate::draw::theme::Ink;
 use crate::format;
+use crate::numeric::order::Order;
 use crate::scene::stage::{Listener, Reception, Tdma};
 use crate::scene::{Colour, NodeInfo, Stroke};
 
@@ -111,9 +112,9 @@ pub fn draw(sketch: &mut Sketch, area: Rect, world: &Tdma) {
 /// for one that hears it.
 fn chosen(world: &Tdma, most: usize) -> Vec<(usize, &Listener)> {
     let mut listeners: Vec<_> = world.listeners.iter().enumerate().collect();
-    listeners.sort_by_key(|(_, listener)| listener.reception != Reception::Missed);
+    listeners.order_by_key(|(_, listener)| listener.reception != Reception::Missed);
     listeners.truncate(most);
-    listeners.sort_by_key(|&(index, _)| index);
+    listeners.order_by_key(|&(index, _)| index);
     listeners
 }
 

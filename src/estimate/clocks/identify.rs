@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::likelihood::Subsample;
 use super::{ClockError, Comparison, Direct, Model, Sparse, Verdict};
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::clocks::{ClockLog, ClockReading, Event};
 
@@ -145,7 +146,7 @@ fn pair_series(log: &ClockLog) -> Vec<Series> {
     let (mut series, mut readings) = (BTreeMap::<_, Series>::new(), Vec::new());
     for event in &log.events {
         readings.clone_from(&event.readings);
-        readings.sort_by_key(|reading| reading.node);
+        readings.order_by_key(|reading| reading.node);
         for pair in readings.windows(2) {
             let point = [event.time, pair[0].value - pair[1].value];
             series.entry((pair[0].node, pair[1].node)).or_default().push(point);

@@ -7,6 +7,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Error, Measured};
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 
 /// The most unknowns that are taken. The time grows with their cube.
@@ -236,7 +237,7 @@ impl Adjustment {
                 solution.residuals[index].abs() / variance.sqrt()
             };
             let mut worst: Vec<usize> = (0..count).filter(|&index| kept[index]).collect();
-            worst.sort_by(|&a, &b| standardised(b).total_cmp(&standardised(a)));
+            worst.order_by(|&a, &b| standardised(b).total_cmp(&standardised(a)));
             worst.iter().take(batch.min(to_trim)).for_each(|&index| kept[index] = false);
             to_trim = to_trim.saturating_sub(batch);
             solution = solve(&kept)?;

@@ -7,6 +7,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::Measured;
 use super::adjustment::Noise;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 
 /// The share of their degrees of freedom that robust estimates of a variance keep.
@@ -25,7 +26,7 @@ pub(super) struct Baseline {
 pub(super) fn baselines(links: &[Measured]) -> (Vec<Baseline>, Noise) {
     let key = |link: &Measured| (link.range.pair(), link.range.distance.map(f64::to_bits));
     let mut sorted = links.to_vec();
-    sorted.sort_by_key(key);
+    sorted.order_by_key(key);
     let groups: Vec<&[Measured]> = sorted.chunk_by(|a, b| key(a) == key(b)).collect();
     let baseline = |group: &&[Measured]| {
         let [deployment, a, b] = group[0].range.pair();

@@ -11,6 +11,7 @@ use super::adjustment::{Adjusted, Adjustment, Equation, MAX_UNKNOWNS, among};
 use super::baseline::{Baseline, baselines};
 use super::{Error, Measured};
 use crate::numeric::components;
+use crate::numeric::order::Order;
 
 /// In the picture of Σ, a delay that no link determines has this many times a link's variance.
 const VAGUE_PRIOR: f64 = 25.0;
@@ -120,7 +121,7 @@ impl Sides {
         let sides = |members: Vec<usize>| {
             let with_sign = |sign| members.iter().filter(move |&member| member % 2 == sign);
             let mut sides = [0, 1].map(|sign| Vec::from_iter(with_sign(sign).map(|at| at / 2)));
-            sides.sort_by_key(Vec::len);
+            sides.order_by_key(Vec::len);
             sides
         };
         let groups = components::members(2 * nodes, ties()).into_iter();

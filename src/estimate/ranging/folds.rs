@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::hash;
+use crate::numeric::order::Order;
 use crate::observation::ranging::Range;
 
 /// The number of folds.
@@ -31,7 +32,7 @@ pub(crate) fn folds(ranges: &[Range]) -> Vec<usize> {
     };
     let keys: Vec<_> = ranges.iter().map(key).collect();
     let mut distinct = keys.clone();
-    distinct.sort_unstable();
+    distinct.order_by(Ord::cmp);
     distinct.dedup();
     keys.iter().map(|key| distinct.partition_point(|other| other < key) % FOLDS).collect()
 }

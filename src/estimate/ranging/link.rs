@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Calibration, surveyed};
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::ranging::Range;
 
@@ -18,7 +19,7 @@ const POWER_PARTS: usize = 16;
 /// of transmitter, deployment, receiver and distance, whatever the order of the readings.
 pub fn links(readings: &[Range]) -> Vec<Range> {
     let mut sorted = readings.to_vec();
-    sorted.sort_by_key(link_key);
+    sorted.order_by_key(link_key);
     let reduce = |link: &[Range]| {
         let mut values: Vec<f64> = link.iter().map(|range| range.measured).collect();
         Some(Range { measured: stats::median(&mut values)?, ..link[0] })
@@ -51,7 +52,7 @@ impl Repeats {
         // Coarsely rounded readings can have a median absolute deviation of zero.
         let robust = robust.flatten().map(|(_, sd)| sd * sd).filter(|&variance| variance > 0.0);
 
-        with_power.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        with_power.order_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
         let medians = |part: &[[f64; 2]]| {
             let median = |k: usize| stats::median(&mut Vec::from_iter(part.iter().map(|p| p[k])));
             Some([median(0)?, median(1)?])

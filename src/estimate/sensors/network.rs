@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::SensorError;
 use crate::numeric::components;
+use crate::numeric::order::Order;
 
 /// A one-way link, over which node `to` hears the output of node `from`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,7 +52,7 @@ impl Network {
             SensorError::check_index(link.from.max(link.to), nodes)?;
             SensorError::check("weight of a link", link.weight, link.weight >= 0.0)?;
         }
-        links.sort_by_key(|link| (link.to, link.from));
+        links.order_by_key(|link| (link.to, link.from));
         Ok(Self {
             starts: (0..=nodes).map(|node| links.partition_point(|link| link.to < node)).collect(),
             senders: links.iter().map(|link| link.from).collect(),

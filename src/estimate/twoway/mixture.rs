@@ -4,6 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use super::Error;
 use super::options::require;
+use crate::numeric::order::Order;
 
 /// Halvings of the bracket around a quantile; each gains a bit.
 const BISECTIONS: usize = 48;
@@ -121,7 +122,7 @@ impl Mixture {
     /// Merges the lightest component into its nearest neighbour until `count` remain (West, 1993).
     /// The mean and the variance of the whole do not change.
     pub(super) fn reduce(&mut self, count: usize) {
-        self.0.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        self.0.order_by(|a, b| b.weight.total_cmp(&a.weight));
         while self.0.len() > count.max(1) {
             let lightest = self.0.remove(self.0.len() - 1);
             let distances = self.0.iter().map(|part| part.distance(&lightest)).enumerate();

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::format::{self, UNKNOWN};
+use crate::numeric::order::Order;
 use crate::observation::natural_order;
 use crate::scene::Table;
 
@@ -55,7 +56,7 @@ impl Sorting {
         let keys = cells.map(|cell| (cell, quantity(cell).filter(|_| is_numeric)));
         let mut keyed: Vec<_> = keys.zip(items).collect();
         let rank = |cell: &str, value: Option<f64>| (matches!(cell, "" | UNKNOWN), value.is_none());
-        keyed.sort_by(|&((a, x), _), &((b, y), _)| {
+        keyed.order_by(|&((a, x), _), &((b, y), _)| {
             let rising = x.zip(y).map_or_else(|| natural_order(a, b), |(x, y)| x.total_cmp(&y));
             let order = if number < 0 { rising.reverse() } else { rising };
             rank(a, x).cmp(&rank(b, y)).then(order)

@@ -7,6 +7,7 @@ use crate::analysis::sensors::prepare::Preparation;
 use crate::analysis::sensors::spread::{Output, calibrated, uncalibrated};
 use crate::estimate::sensors::subsample;
 use crate::lab::instrument::in_view;
+use crate::numeric::order::Order;
 use crate::numeric::stats::{median, quantile};
 use crate::observation::Timestamp;
 use crate::observation::sensors::Readings;
@@ -165,7 +166,7 @@ fn thinned(points: Vec<[f64; 2]>, width: f64) -> Vec<[f64; 2]> {
         let [low, high] = extent(run.iter().map(|point| point[1]));
         let mut extremes =
             [low, high].map(|value| *run.iter().find(|at| at[1] == value).unwrap_or(&run[0]));
-        extremes.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        extremes.order_by(|a, b| a[0].total_cmp(&b[0]));
         line.extend(extremes.iter().take(run.len()));
     }
     line

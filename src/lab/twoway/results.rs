@@ -15,6 +15,7 @@ use crate::analysis::twoway::{Peer, SummarisedError};
 use crate::estimate::twoway::Estimate;
 use crate::format;
 use crate::lab::{EstimatorResults, Label, Outcome, fields};
+use crate::numeric::order::Order;
 
 /// One estimator's result for one peer. A part that the estimator never gives is left out.
 #[derive(Serialize)]
@@ -108,7 +109,7 @@ pub fn of_estimators(now: &Snapshot) -> Outcome {
         lacks_metrics |= results.metrics.values().any(serde_json::Value::is_null);
         outcome.estimators.push((method.name, results));
     }
-    incomplete.sort_unstable();
+    incomplete.order_by(Ord::cmp);
     incomplete.dedup();
     outcome.findings = findings::of(now.state);
     outcome.findings.extend(findings::explain_nulls(now.experiment, lacks_metrics, &incomplete));

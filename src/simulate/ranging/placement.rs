@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::World;
+use crate::numeric::order::Order;
 use crate::simulate::{Stream, stream};
 
 /// Scattered motes keep at least this many spacings apart, as boards on a table must.
@@ -57,6 +58,6 @@ fn scatter(nodes: usize, columns: usize, stream: &mut Stream) -> Vec<[f64; 2]> {
         }
         places.push(place);
     }
-    places.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    places.order_by(|a, b| a[0].total_cmp(&b[0]));
     places
 }

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, Matrix2, Schur, Vector2};
 
 use super::Sensor;
 use crate::estimate::sensors::Network;
+use crate::numeric::order::Order;
 
 /// The spectrum of B̄, a dense 2n × 2n problem, is computed for at most this many nodes.
 pub const MAX_SPECTRUM_NODES: usize = 100;
@@ -64,7 +65,7 @@ pub fn spectrum(
     let schur = Schur::try_new(mean_b, SETTLED, 100 * size)?;
     let mut values: Vec<_> =
         schur.complex_eigenvalues().iter().map(|z| [z.re + shift, z.im]).collect();
-    values.sort_by(|a, b| b[0].total_cmp(&a[0]));
+    values.order_by(|a, b| b[0].total_cmp(&a[0]));
     Some(values.split_off(2 * network.sources().len()))
 }
 

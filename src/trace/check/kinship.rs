@@ -1,6 +1,7 @@
 //! How closely sensors follow one another, and whether they read on one scale.
 
 use super::{FEWEST, MOST, correlation, rank_correlation, thinned};
+use crate::numeric::order::Order;
 use crate::numeric::stats::{median, median_and_sd};
 use crate::observation::Timestamp;
 use crate::trace::sensors::{SensorLog, Series};
@@ -132,7 +133,7 @@ pub fn unlike_levels(log: &SensorLog) -> Option<Vec<(usize, f64)>> {
         (place, middle, middle.abs() + sd)
     };
     let mut sizes: Vec<(usize, f64, f64)> = long.map(size).filter(|size| size.2 > 0.0).collect();
-    sizes.sort_by(|a, b| a.2.total_cmp(&b.2));
+    sizes.order_by(|a, b| a.2.total_cmp(&b.2));
     let leap = |at: usize| sizes[at].2 / sizes[at - 1].2;
     let split = (1..sizes.len())
         .max_by(|&a, &b| leap(a).total_cmp(&leap(b)))

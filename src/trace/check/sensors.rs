@@ -2,6 +2,7 @@
 
 use super::kinship::{Kinship, LOOSE, TIGHT, UNRELATED, is_level, kinship, level, reads_the_same};
 use super::{ENOUGH, FEWEST, MOST, Verdict, advance, names, thinned};
+use crate::numeric::order::Order;
 use crate::trace::error::{quoted, quoted_list};
 use crate::trace::sensors::{SensorLog, Series, quantity};
 use crate::trace::value::{name, unit};
@@ -236,7 +237,7 @@ impl<'a> Naming<'a> {
             return None;
         }
         let mut by_level = sensors.to_vec();
-        by_level.sort_by_cached_key(|series| (level(series).0 * 1e3) as i64);
+        by_level.order_by_cached_key(|series| (level(series).0 * 1e3) as i64);
         let middle = by_level[by_level.len() / 2];
         let unlike: Vec<&&Series> =
             sensors.iter().filter(|series| !is_level(series, middle)).collect();

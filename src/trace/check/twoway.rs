@@ -2,6 +2,7 @@
 
 use super::{FEWEST, MOST, Verdict};
 use crate::format::{seconds, significant};
+use crate::numeric::order::Order;
 use crate::numeric::stats::{median, median_and_sd};
 use crate::observation::twoway::Exchange;
 use crate::trace::twoway::TwowayLog;
@@ -18,7 +19,7 @@ pub fn verdict(log: &TwowayLog) -> Verdict {
         .iter()
         .map(|exchanges| (of_peer(exchanges, log.resolution), exchanges.len()))
         .collect();
-    verdicts.sort_by_key(|(verdict, _)| std::cmp::Reverse(verdict.merit()));
+    verdicts.order_by_key(|(verdict, _)| std::cmp::Reverse(verdict.merit()));
     let mut left = verdicts.iter().map(|(_, count)| count).sum::<usize>().div_ceil(2);
     let is_middle = |(_, count): &(Verdict, usize)| {
         left = left.saturating_sub(*count);

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::{ClockLog, MAX_LISTENERS};
 use crate::Finding;
 use crate::format::seconds;
+use crate::numeric::order::Order;
 use crate::observation::clocks::{ClockReading, Event};
 use crate::observation::{Nodes, Timestamp};
 use crate::trace::detect::Profile;
@@ -192,7 +193,7 @@ impl Reader {
                 || dated == 1 && is_unowned && is_dated(column)
         };
         let is_standard = |column: &Column| has_word(table.header(*column), &STANDARDS);
-        columns.sort_by_key(|it| (!is_receiver(it), !is_standard(it), !is_calendar(it)));
+        columns.order_by_key(|it| (!is_receiver(it), !is_standard(it), !is_calendar(it)));
         let clocks: Vec<Clock> =
             columns.iter().map(|&it| table.clock(it)).collect::<Result<_, _>>()?;
         let node = table.column("node");
@@ -285,7 +286,7 @@ impl Reader {
         for (column, clock) in clocks.iter().enumerate().skip(1) {
             let mut places: Vec<usize> = (0..rows.len()).collect();
             places.retain(|&place| rows[place].value.counts[column].is_some());
-            places.sort_by_key(|&place| rows[place].value.device);
+            places.order_by_key(|&place| rows[place].value.device);
             for places in places.chunk_by(|&a, &b| rows[a].value.device == rows[b].value.device) {
                 let id = match rows[places[0]].value.device.map(|device| self.devices.id(device)) {
                     Some(device) if clocks.len() == 2 && device != names[0] => device.into(),

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::{ClockLog, MAX_LISTENERS};
 use crate::format;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::clocks::{ClockReading, Event, Fix};
 use crate::observation::{Nodes, Timestamp};
@@ -69,7 +70,7 @@ impl Stamps {
             stage.report(import, "Offsets are those after the last.");
             // The order of the rows within an event is chance, and must not show in the results.
             let (_, ranks) = self.nodes.sorted();
-            events.iter_mut().for_each(|stamps| stamps.sort_by_key(|stamp| ranks[stamp.node]));
+            events.iter_mut().for_each(|stamps| stamps.order_by_key(|stamp| ranks[stamp.node]));
             times
         };
         let zero = zero(&times, &events);
@@ -176,9 +177,9 @@ fn gather(import: &mut Import, mut stamps: Vec<Stamp>) -> Vec<Vec<Stamp>> {
     let used: HashSet<Origin> =
         events.iter().flat_map(|event| &event.1).map(|stamp| stamp.origin).collect();
     idle.retain(|(stamp, _)| !stamp.is_relayed && !used.contains(&stamp.origin));
-    idle.sort_by_key(|(stamp, _)| stamp.origin);
+    idle.order_by_key(|(stamp, _)| stamp.origin);
     idle.into_iter().for_each(|(stamp, reason)| import.skip(stamp.origin, Skip::new(reason)));
-    events.sort_by_key(|event| event.0);
+    events.order_by_key(|event| event.0);
     events.into_iter().map(|event| event.1).collect()
 }
 
@@ -189,7 +190,7 @@ fn reach(stamps: &[Stamp], by_event: &[usize]) -> usize {
     for group in by_event.chunk_by(|&a, &b| stamps[a].event == stamps[b].event) {
         gaps.extend(group.windows(2).map(|pair| (pair[1] - pair[0]) as f64));
         group.clone_into(&mut own);
-        own.sort_by_key(|&place| stamps[place].node);
+        own.order_by_key(|&place| stamps[place].node);
         let differs = |pair: &&[usize]| {
             let (a, b) = (&stamps[pair[0]], &stamps[pair[1]]);
             a.node == b.node && a.instant != b.instant

@@ -20,6 +20,7 @@ pub(crate) use stamped::WRAPS_AFTER;
 pub use writer::{SAVED, write};
 
 use super::{Format, Import, ImportError, Table};
+use crate::numeric::order::Order;
 use crate::observation::Nodes;
 use crate::observation::clocks::Event;
 
@@ -84,7 +85,7 @@ fn renumber(log: &mut ClockLog, silent: usize) {
             *node = moved[places[*node].expect("the node has a reading in this event")];
         }
     }
-    log.events.sort_by(|a, b| a.time.total_cmp(&b.time));
+    log.events.order_by(|a, b| a.time.total_cmp(&b.time));
     log.receiver = log.receiver.and_then(|node| Some(moved[places[node]?]));
     log.nodes = sorted;
 }

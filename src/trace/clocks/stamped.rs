@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use super::ClockLog;
+use crate::numeric::order::Order;
 use crate::observation::Nodes;
 use crate::trace::registry::Reader;
 use crate::trace::sequence::{Counter, Direction, Entry, Stage};
@@ -113,7 +114,7 @@ fn read_table(
         let node = found.nodes.intern(id);
         let carry = |place: usize| course.carried.get(place).copied().unwrap_or_default();
         if course.direction == Direction::Unordered {
-            rows.sort_by_key(|row| row.count);
+            rows.order_by_key(|row| row.count);
         }
         for (place, row) in rows.iter().enumerate() {
             let Some(instant) = clock.timestamp(row.count - carry(place)) else { continue };

@@ -8,6 +8,7 @@ use super::rivals::{eclipses, explained, is_only_named, is_same, rivals};
 use super::survey::Proposal;
 use super::trial::Attempt;
 use super::{Search, refuse};
+use crate::numeric::order::Order;
 use crate::trace::Confidence;
 use crate::trace::check::Verdict;
 
@@ -116,7 +117,7 @@ impl Search<'_> {
             .copied()
             .filter(|own| !all.iter().any(|other| eclipses(other, own)))
             .collect();
-        kept.sort_by_key(|attempt| {
+        kept.order_by_key(|attempt| {
             let holds = attempt.verdict == Verdict::Holds;
             let is_specific = holds && attempt.proposal.lab != "sensors";
             Reverse((holds, is_specific.then(|| explained(&attempt.proposal))))

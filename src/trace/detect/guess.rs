@@ -6,6 +6,7 @@ use super::fit::Fit;
 use super::plausible;
 use super::profile::{Behaviour, FEWEST_ROWS, Profile};
 use super::view::View;
+use crate::numeric::order::Order;
 use crate::trace::format::Span;
 use crate::trace::mapping::FileMapping;
 use crate::trace::sensors::quantity;
@@ -94,7 +95,7 @@ pub fn guesses(fit: &Fit, view: &View, said: &FileMapping, may_go_on: bool) -> V
         }
     }
     all.retain(|guess| guess.filled() > 0 && plausible::is_plausible(fit, guess, view));
-    all.sort_by_key(|guess| (Reverse(guess.score), Reverse(guess.filled()), guess.inversions()));
+    all.order_by_key(|guess| (Reverse(guess.score), Reverse(guess.filled()), guess.inversions()));
     // Leaving a role empty is no rival to filling it, where that is plausible.
     let fullest = all.first().map_or(0, Guess::filled);
     let runner_up = all.iter().skip(1).find(|guess| guess.filled() >= fullest);
@@ -164,7 +165,7 @@ fn candidates(role: &Role, fit: &Fit, view: &View) -> Vec<(usize, usize)> {
     let mut found: Vec<(usize, usize)> = suited
         .map(|column| (column, hint(role, fit.format.roles, &view.names.written[column])))
         .collect();
-    found.sort_by_key(|&(_, hint)| Reverse(hint));
+    found.order_by_key(|&(_, hint)| Reverse(hint));
     found
 }
 

@@ -2,6 +2,7 @@
 
 use super::profile::Behaviour;
 use super::view::{Names, View};
+use crate::numeric::order::Order;
 use crate::trace::Role;
 use crate::trace::check::{correlation, family};
 use crate::trace::format::Span;
@@ -120,6 +121,6 @@ pub fn groups(columns: &[usize], view: &View) -> Vec<Vec<usize>> {
         }
     }
     groups.retain(|group| group.len() > 1);
-    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+    groups.order_by_key(|group| std::cmp::Reverse(group.len()));
     groups
 }

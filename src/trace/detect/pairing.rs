@@ -12,6 +12,7 @@ use super::pair::{Pairing, Ranked};
 use super::survey::{Proposal, Survey};
 use super::trial::Attempt;
 use super::{Search, ask, refuse, steps};
+use crate::numeric::order::Order;
 use crate::trace::check::{self, Verdict};
 use crate::trace::sensors::{Axis, SensorLog, Series};
 use crate::trace::{Answer, Confidence, ImportError, Log, Records, reading};
@@ -119,7 +120,7 @@ impl Search<'_> {
         if kept.iter().any(has_sensors) {
             ranked.retain(|(_, a, b)| a.is_named_with(b));
         }
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.order_by(|a, b| b.0.total_cmp(&a.0));
         let bar = ranked.first().map_or(0.0, |best| best.0 - MARGIN);
         // Sheets often repeat one another's columns.
         let mut offered: Vec<HashSet<&str>> = Vec::new();

@@ -6,6 +6,7 @@ use super::fit::Fit;
 use super::guess::Guess;
 use super::profile::{Behaviour, FEWEST_ROWS, Profile};
 use super::view::View;
+use crate::numeric::order::Order;
 use crate::numeric::stats::{median, median_and_sd};
 use crate::trace::check::correlation;
 use crate::trace::value::Content;
@@ -262,7 +263,7 @@ fn explains_offsets(peer: &Profile, t1: &Profile, t2: &Profile) -> bool {
     const FAR_LESS: f64 = 3.0;
     let offset = |row: usize| Some((peer.labels[row]?, t2.numbers[row]? - t1.numbers[row]?));
     let mut rows: Vec<(usize, f64)> = (0..peer.labels.len()).filter_map(offset).collect();
-    rows.sort_by_key(|&(peer, _)| peer);
+    rows.order_by_key(|&(peer, _)| peer);
     let level = |rows: &[(usize, f64)]| {
         median_and_sd(&mut rows.iter().map(|&(_, offset)| offset).collect::<Vec<_>>())
     };

@@ -11,6 +11,7 @@ use super::leftover;
 use super::profile::Behaviour;
 use super::timing::{self, Assignment};
 use super::view::View;
+use crate::numeric::order::Order;
 use crate::trace::mapping::FileMapping;
 use crate::trace::registry::Reader;
 use crate::trace::reshape::Reshaping;
@@ -57,7 +58,7 @@ pub fn drafts(file: &File, readers: &[&'static Reader], other_files: OtherFiles)
     {
         drafts.complete.extend(companions(file, readers).map(Rc::new));
     }
-    drafts.complete.sort_by_key(|draft| Reverse(draft.rank()));
+    drafts.complete.order_by_key(|draft| Reverse(draft.rank()));
     drafts
 }
 

@@ -7,6 +7,7 @@ use super::draft::{Basis, Draft, Part};
 use super::file::{File, IGNORE, share_out_columns};
 use super::propose::{self, Drafts, OtherFiles};
 use crate::Finding;
+use crate::numeric::order::Order;
 use crate::trace::bytes::Member;
 use crate::trace::layout::Head;
 use crate::trace::mapping::FileMapping;
@@ -102,7 +103,7 @@ impl<'a> Survey<'a> {
             _ => OtherFiles::OtherKinds,
         };
         for mut files in kinds {
-            files.sort_by_key(|&place| Reverse(self.files[place].plain.sample.rows().len()));
+            files.order_by_key(|&place| Reverse(self.files[place].plain.sample.rows().len()));
             let drafts = propose::drafts(&self.files[files[0]], &readers, other_files);
             let file = &self.files[files[0]];
             let is_read = drafts.complete.iter().any(|draft| draft.shows_a_log());
@@ -139,7 +140,7 @@ impl<'a> Survey<'a> {
         }
         let mut all: Vec<Proposal> =
             self.readers().into_iter().flat_map(|reader| self.for_reader(reader)).collect();
-        all.sort_by_cached_key(|proposal| {
+        all.order_by_cached_key(|proposal| {
             let lead = proposal.logs().map(|draft| draft.rank()).min();
             let is_whole = proposal.drafts.iter().all(Option::is_some);
             Reverse((proposal.confidence.min(Confidence::Likely), is_whole, lead))

@@ -4,6 +4,7 @@ use super::Search;
 use super::draft::Basis;
 use super::rivals::explained;
 use super::survey::Proposal;
+use crate::numeric::order::Order;
 use crate::trace::check::{self, Verdict};
 use crate::trace::{Confidence, Records};
 
@@ -46,7 +47,7 @@ impl Search<'_> {
         let mut proposals: Vec<Proposal> =
             self.untried.extract_if(.., |proposal| is_path_loss(proposal)).collect();
         // Those that guess the fewest roles come first, since any setting can pass for a device.
-        proposals.sort_by_key(explained);
+        proposals.order_by_key(explained);
         for proposal in proposals {
             if self.path_losses() < MOST_PATH_LOSSES {
                 self.try_sample(proposal);

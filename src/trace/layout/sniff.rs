@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Cells, Layout, Outcome, Prefix, Splitter, Syntax, capture, json};
+use crate::numeric::order::Order;
 use crate::trace::limits;
 use crate::trace::value::Content;
 
@@ -112,7 +113,7 @@ pub fn keys(layout: &Layout, lines: &[&str]) -> Vec<String> {
         .into_iter()
         .filter(|(_, (_, count))| is_json || count * RARE_KEY > commonest)
         .collect();
-    keys.sort_by_key(|(_, (order, _))| *order);
+    keys.order_by_key(|(_, (order, _))| *order);
     keys.into_iter().take(limits::COLUMNS + 1).map(|(key, _)| key).collect()
 }
 

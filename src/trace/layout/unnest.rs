@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
+use crate::numeric::order::Order;
+
 /// How many objects and arrays deep rows are looked for.
 const DEEPEST: usize = 16;
 /// Arrays of plain values side by side are columns if they are this long. Shorter ones are
@@ -223,7 +225,7 @@ fn members(value: &RawValue) -> Option<Members<'_>> {
     let text = Some(value.get()).filter(|text| text.starts_with('{'))?;
     let by_key: BTreeMap<String, &RawValue> = serde_json::from_str(text).ok()?;
     let mut members: Members = by_key.into_iter().collect();
-    members.sort_by_key(|(_, value)| value.get().as_ptr());
+    members.order_by_key(|(_, value)| value.get().as_ptr());
     Some(members)
 }
 

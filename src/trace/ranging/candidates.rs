@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::formats::{RX, TX};
 use super::heading::{Form, Heading, Meaning};
+use crate::numeric::order::Order;
 use crate::numeric::stats::{median, median_and_sd, quantile};
 use crate::trace::Sample;
 use crate::trace::value::{Content, Mark, name, unit};
@@ -74,7 +75,7 @@ impl Candidates {
         readings.retain(|column| !all.computed.contains(column));
         // A setting or a flag may have the name of a reading, but it has no noise.
         for columns in [&mut readings, &mut levels] {
-            columns.sort_by_cached_key(|&column| is_constant(sample, column));
+            columns.order_by_cached_key(|&column| is_constant(sample, column));
         }
 
         all.measured = all.with_repeats(sample, &readings);
@@ -98,7 +99,7 @@ impl Candidates {
                 && !(heading.form == Form::Vague && counts())
         };
         let mut columns: Vec<usize> = (0..self.headings.len()).filter(fits).collect();
-        columns.sort_by_key(|&at| (sample.contents[at] == Content::Empty, self.headings[at].form));
+        columns.order_by_key(|&at| (sample.contents[at] == Content::Empty, self.headings[at].form));
         columns
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Draft, Reading};
 use crate::numeric::missing;
+use crate::numeric::order::Order;
 use crate::numeric::stats::quantile;
 use crate::trace::Import;
 use crate::{Finding, format};
@@ -99,7 +100,7 @@ fn codes(values: &[f64], are_levels: bool) -> Vec<f64> {
     };
     let mut beyond: Vec<f64> = values.iter().copied().filter(|value| sign * value <= 0.0).collect();
     beyond.retain(|value| !codes.contains(value));
-    beyond.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    beyond.order_by(|a, b| a.abs().total_cmp(&b.abs()));
     let runs: Vec<&[f64]> = beyond.chunk_by(|a, b| a == b).collect();
     let is_whole = runs.iter().all(|run| run[0].fract() == 0.0);
     match runs[..] {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::formats::{AXES, LAYOUT, NODE, STAMP, TRACK};
 use super::units::{PLAUSIBLE, coordinate_factor};
 use super::{RangingLog, devices};
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::trace::value::{Content, unit};
 use crate::trace::{Column, Import, ImportError, Row, Skip, Table};
@@ -125,7 +126,7 @@ impl Surveyed {
             }
         }
         for track in surveyed.tracks.values_mut() {
-            track.fixes.sort_by(|a, b| a.0.total_cmp(&b.0));
+            track.fixes.order_by(|a, b| a.0.total_cmp(&b.0));
             let mut steps: Vec<f64> =
                 track.fixes.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
             steps.retain(|&step| step > 0.0);

@@ -7,6 +7,7 @@ use super::positions::seconds;
 use super::truth::RowPlaces;
 use super::units::{PLAUSIBLE, factor};
 use super::{RangingLog, Reading};
+use crate::numeric::order::Order;
 use crate::trace::{Import, ImportError, Table};
 use crate::{Finding, format};
 
@@ -36,7 +37,7 @@ pub fn fill_in(
             Ok(())
         })?;
     }
-    entries.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    entries.order_by(|a, b| a[0].total_cmp(&b[0]));
     let stops = entries.windows(2).filter(|pair| pair[0][1] == pair[1][1]).count();
     let has_stops = STEPS_PER_STOP * stops >= entries.len();
     let at = |time: f64| {

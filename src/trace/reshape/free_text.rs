@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
 use super::tokens::{Class, Field, Token, tokens};
+use crate::numeric::order::Order;
 use crate::trace::error::quoted;
 use crate::trace::sensors::quantity;
 use crate::trace::table::unix_unit;
@@ -45,7 +46,7 @@ pub(super) fn messages(lines: &[&str]) -> Vec<Message> {
         by_outline.entry(outline.collect()).or_default().push(index);
     }
     let mut groups: Vec<_> = by_outline.into_iter().collect();
-    groups.sort_by_key(|(_, members)| (std::cmp::Reverse(members.len()), members[0]));
+    groups.order_by_key(|(_, members)| (std::cmp::Reverse(members.len()), members[0]));
     let fewest = FEWEST_LINES.max((LEAST_SHARE * lines.len() as f64) as usize);
     let mut messages = Vec::new();
     while !groups.is_empty() {
@@ -69,7 +70,7 @@ pub(super) fn messages(lines: &[&str]) -> Vec<Message> {
         }
     }
     messages.retain(|message| message.varying_numbers > 0);
-    messages.sort_by_key(|message| std::cmp::Reverse(message.lines.len()));
+    messages.order_by_key(|message| std::cmp::Reverse(message.lines.len()));
     messages.truncate(MOST_KINDS);
     messages
 }

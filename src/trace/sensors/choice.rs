@@ -4,6 +4,7 @@ use super::offer::{Channel, MOST_COMPARED, Offer, UNNAMED};
 use super::quantity::{self, TEMPERATURE};
 use super::signal::{FOLLOWS_CLOSELY, Signal, is_reference_of};
 use crate::format::list;
+use crate::numeric::order::Order;
 use crate::trace::error::quoted;
 use crate::trace::value::name;
 use crate::trace::value::unit::{self, Conversion};
@@ -18,7 +19,7 @@ pub fn choose(wanted: Option<&str>, offers: &[Offer]) -> Result<Signal, ImportEr
         let usual = Signal::new(usual(offers), offers);
         let mut names = on_offer(&usual, offers);
         // A particle counter lists PM1 first, but is bought and calibrated for the others.
-        names[1..].sort_by_key(|name| name == "PM1");
+        names[1..].order_by_key(|name| name == "PM1");
         let others = names.iter().skip(1).take(MOST_WEIGHED).map(|name| Signal::new(name, offers));
         // Thermometers come with every device. An instrument that has none is there for its own
         // signal, which is then what the table is about.

@@ -4,6 +4,7 @@ use super::offer::{Channel, MOST_COMPARED, Offer, Rows, UNNAMED};
 use super::quantity;
 use crate::Finding;
 use crate::format::list;
+use crate::numeric::order::Order;
 use crate::trace::error::quoted;
 use crate::trace::value::name;
 
@@ -130,7 +131,7 @@ impl Signal {
             quantity => {
                 // Of several readings by one node, the one that is called so comes first.
                 let mut found = offer.with(quantity);
-                found.sort_by_key(|channel| !offer.is_wide && !channel.is_among(&called));
+                found.order_by_key(|channel| !offer.is_wide && !channel.is_among(&called));
                 found
             }
         }

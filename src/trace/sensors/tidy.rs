@@ -7,6 +7,7 @@ use super::join::Sensor;
 use super::{Axis, Series};
 use crate::Finding;
 use crate::format::counted;
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::observation::{Timestamp, natural_order};
 use crate::trace::sequence::{Counter, Entry, Stage};
@@ -23,7 +24,7 @@ struct Notes {
 }
 
 pub fn series(import: &mut Import, mut sensors: Vec<Sensor>, axis: Axis) -> Vec<Series> {
-    sensors.sort_by(|a, b| natural_order(&a.id, &b.id));
+    sensors.order_by(|a, b| natural_order(&a.id, &b.id));
     let sources: BTreeSet<usize> = sensors.iter().map(|sensor| sensor.source).collect();
     let (tables, mut notes, mut all) = (import.tables(), Notes::default(), Vec::new());
     for Sensor { id, source, mut pieces } in sensors {

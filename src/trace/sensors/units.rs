@@ -7,6 +7,7 @@ use super::offer::listed;
 use crate::Finding;
 use crate::format::list;
 use crate::numeric::missing;
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::trace::value::unit::Conversion;
 use crate::trace::{Import, stem};
@@ -104,7 +105,7 @@ pub fn convert_to(log: &mut SensorLog, unit: &str) {
 /// The unit of most pieces, and of equals that of the first file.
 fn commonest<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Option<String> {
     let mut pieces: Vec<&Piece> = pieces.collect();
-    pieces.sort_by_key(|piece| (&piece.unit, piece.file));
+    pieces.order_by_key(|piece| (&piece.unit, piece.file));
     let runs = pieces.chunk_by(|a, b| a.unit == b.unit);
     runs.max_by_key(|run| (run.len(), std::cmp::Reverse(run[0].file)))?[0].unit.clone()
 }

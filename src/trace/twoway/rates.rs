@@ -6,6 +6,7 @@ use super::series::{self, Measurement};
 use super::timed::{self, PEER, TEMPERATURE, TIME, headed};
 use crate::Finding;
 use crate::format::{self, quantity};
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::trace::detect::nominal;
 use crate::trace::error::quoted;
@@ -113,7 +114,7 @@ pub fn read(
     import.check_nodes(peers.ids.len(), MAX_PEERS)?;
     for (id, mut rows) in peers.into_named() {
         collector.stage.unwrap(&id, &mut rows, &counter);
-        rows.sort_by_key(|row| row.count);
+        rows.order_by_key(|row| row.count);
         let (mut before, mut seconds) = (rows[0].count, 0.0);
         let summed = |Entry { count, value: (rate, digit, temperature), origin }| {
             let elapsed = counter.clock.seconds((count - before).to_f64());

@@ -1,6 +1,7 @@
 //! A series of offsets, as a daemon logs them in place of its stamps.
 
 use super::collector::{self, Collector, OUT_OF_RANGE};
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::log::twoway::Summary;
 use crate::trace::sequence::{self, Counter, Entry};
@@ -68,7 +69,7 @@ pub fn add(
         }
         is_in_range
     });
-    rows.sort_by_key(|row| row.count);
+    rows.order_by_key(|row| row.count);
     let mut times: Vec<_> =
         rows.iter().filter_map(|row| counter.clock.timestamp(row.count)).collect();
     sequence::spread(&mut times, |a, b| rows[a].value == rows[b].value);

@@ -3,6 +3,7 @@
 use super::Track;
 use super::grid::Grid;
 use crate::analysis::sensors::correlation::{correlation, winsorised};
+use crate::numeric::order::Order;
 
 const HOUR: f64 = 3600.0;
 
@@ -60,7 +61,7 @@ pub(super) fn representative<'a>(tracks: &[&'a Track]) -> &'a Track {
     let range = |track: &Track| Some(track.quantile(0.99)? - track.quantile(0.01)?);
     let covered = tracks.iter().filter(|track| 2 * track.len() >= most);
     let mut ranked: Vec<_> = covered.map(|&track| (range(track).unwrap_or(0.0), track)).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.order_by(|a, b| a.0.total_cmp(&b.0));
     ranked[ranked.len() / 2].1
 }
 

@@ -24,6 +24,7 @@ pub(crate) use self::selection::resolve;
 use self::track::Track;
 use super::{Options, Status, findings, wording};
 use crate::Error;
+use crate::numeric::order::Order;
 use crate::observation::Timestamp;
 use crate::observation::log::sensors::{Axis, SensorLog};
 use crate::observation::sensors::Readings;
@@ -125,7 +126,7 @@ fn sites<'a>(sensors: impl Iterator<Item = &'a Sensor>) -> Option<Vec<Vec<usize>
         sites.entry(sensor.site.as_ref()?).or_default().push(column);
     }
     let mut sites: Vec<_> = sites.into_values().collect();
-    sites.sort_by_key(|columns| (Reverse(columns.len()), columns[0]));
+    sites.order_by_key(|columns| (Reverse(columns.len()), columns[0]));
     (sites.len() > 1).then_some(sites)
 }
 

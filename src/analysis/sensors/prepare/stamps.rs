@@ -4,6 +4,7 @@ use super::Track;
 use super::grid::Grid;
 use crate::analysis::sensors::Stamps;
 use crate::analysis::sensors::correlation::{correlation, winsorised};
+use crate::numeric::order::Order;
 
 /// Stamps are taken to begin or end their period only if that leaves at most this share of the
 /// variance that is unexplained when they are taken as they are.
@@ -34,7 +35,7 @@ pub(super) fn infer(slow: &Track, fast: &Track, period: f64) -> (Stamps, Option<
         let unexplained = unexplained(slow, fast, period, stamps);
         (stamps, unexplained, penalty * unexplained)
     });
-    tried.sort_by(|a, b| a.2.total_cmp(&b.2));
+    tried.order_by(|a, b| a.2.total_cmp(&b.2));
     let [(best, least, _), (second, unexplained, _), ..] = tried;
     (best, (least > FAR_BETTER * unexplained).then_some(second))
 }

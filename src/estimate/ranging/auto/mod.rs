@@ -12,6 +12,7 @@ mod triangles;
 
 use super::system::{Row, Unknowns, mean_length};
 use super::{Calibration, Error, checked_nodes, gauge};
+use crate::numeric::order::Order;
 use crate::observation::ranging::Range;
 use pairs::Pair;
 use quadratic::{Failure, Quadratic};
@@ -131,7 +132,7 @@ fn constrain(
             return Ok((x, constraints.len()));
         }
         // No more constraints can bind at once than there are unknowns.
-        violated.sort_by(|a, b| a.slack.total_cmp(&b.slack));
+        violated.order_by(|a, b| a.slack.total_cmp(&b.slack));
         constraints.extend(violated.iter().take(2 * x.len()).map(|triangle| triangle.form()));
     }
     Err(Failure::Stopped(format!("triangles were still broken after {MAX_ROUNDS} rounds")))

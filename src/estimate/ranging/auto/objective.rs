@@ -4,6 +4,7 @@ use super::Objective;
 use super::pairs::{Pair, estimate};
 use super::quadratic::{Affine, Quadratic};
 use crate::numeric::line::LeastSquares;
+use crate::numeric::order::Order;
 
 /// The weight that holds a pair's mean range, beside a weight of 1 on its asymmetry. Symmetry is
 /// blind to an error that a node makes equally in both directions, so something must decide it.
@@ -62,7 +63,7 @@ fn hold_scale(quadratic: &mut Quadratic, pairs: &[Pair]) {
         quadratic.add_square(&excess, SCALE_WEIGHT);
     }
     let mut slots: Vec<usize> = pairs.iter().flat_map(|p| &p.rows).flat_map(|r| r.slots).collect();
-    slots.sort_unstable();
+    slots.order_by(Ord::cmp);
     slots.dedup();
     let unknown = pairs.iter().filter(|pair| pair.distance.is_none()).count();
     let prior = PRIOR_WEIGHT * unknown as f64 / pairs.len() as f64;

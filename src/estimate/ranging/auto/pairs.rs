@@ -6,6 +6,7 @@ use super::quadratic::Affine;
 use crate::estimate::ranging::calibration::slots;
 use crate::estimate::ranging::links;
 use crate::estimate::ranging::system::{Row, one_distance};
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::ranging::Range;
 
@@ -29,7 +30,7 @@ impl Pair {
 /// The pairs of `ranges`, in order of their keys.
 pub(super) fn pairs(ranges: &[Range], length: f64) -> Vec<Pair> {
     let mut links = links(ranges);
-    links.sort_by_key(Range::pair);
+    links.order_by_key(Range::pair);
     // Where some pair's distance is not known, its readings tell the gains apart from the biases.
     let is_all_known = links.iter().all(|link| link.distance.is_some());
     let gains_are_held = is_all_known && one_distance(&links).is_some();

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::network::{Edge, Network, Point, distance_between};
 use crate::estimate::ranging::hash;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 
 const PIVOTS: usize = 24;
@@ -85,7 +86,7 @@ pub(super) fn start(graph: &ScoredGraph, attempt: usize) -> Vec<Point> {
     let max_discrepancy =
         stats::quantile(&mut all, TRUSTED[attempt % TRUSTED.len()]).unwrap_or(0.0);
     let mut pivots: Vec<usize> = (0..nodes).collect();
-    pivots.sort_by_key(|&node| hash(&[attempt, node]));
+    pivots.order_by_key(|&node| hash(&[attempt, node]));
     let squares =
         |&pivot: &usize| graph.paths(pivot, max_discrepancy).iter().map(|d| d * d).collect();
     let mut table: Vec<Vec<f64>> = pivots.iter().take(PIVOTS).map(squares).collect();

@@ -18,6 +18,7 @@ use std::collections::BTreeMap;
 
 use super::{Calibration, Error, checked_nodes};
 use crate::numeric::components;
+use crate::numeric::order::Order;
 use crate::observation::ranging::Range;
 use network::{Network, Point};
 
@@ -114,7 +115,7 @@ impl Map {
         let mut edges = 0;
         for (deployment, mut readings) in deployments {
             let groups = components::firsts(nodes, readings.iter().map(|reading| reading.ends));
-            readings.sort_by_key(|reading| groups[reading.ends[0]]);
+            readings.order_by_key(|reading| groups[reading.ends[0]]);
             for group in readings.chunk_by(|a, b| groups[a.ends[0]] == groups[b.ends[0]]) {
                 let network = Network::new(group);
                 let places = embed(&network);

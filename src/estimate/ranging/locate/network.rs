@@ -1,6 +1,7 @@
 //! One connected group of nodes, ready to be placed.
 
 use crate::estimate::ranging::hash;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 
 /// A node keeps about this many of its readings. More would cost time and add little.
@@ -56,7 +57,7 @@ impl Network {
                 edges[b].push(Edge { other: a, length, unwrapped });
             }
         }
-        edges.iter_mut().for_each(|edges| edges.sort_by_key(|edge| edge.other));
+        edges.iter_mut().for_each(|edges| edges.order_by_key(|edge| edge.other));
         Self { nodes, edges, unit }
     }
 

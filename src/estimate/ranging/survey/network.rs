@@ -6,6 +6,7 @@ use super::fit::Geometry;
 use crate::estimate::ranging::baseline::Baseline;
 use crate::estimate::ranging::{Calibration, Error, locate};
 use crate::numeric::components;
+use crate::numeric::order::Order;
 use crate::observation::ranging::Range;
 
 /// With fewer partners than this, a node fits just as well on the other side of them.
@@ -29,7 +30,7 @@ impl Network {
         for deployment in baselines.chunk_by(|a, b| a.deployment == b.deployment) {
             let mut braced = braced(deployment, nodes);
             let groups = components::firsts(nodes, braced.iter().map(|baseline| baseline.nodes));
-            braced.sort_by_key(|baseline| groups[baseline.nodes[0]]);
+            braced.order_by_key(|baseline| groups[baseline.nodes[0]]);
             for group in braced.chunk_by(|a, b| groups[a.nodes[0]] == groups[b.nodes[0]]) {
                 if group.len() > largest.len() {
                     largest = group.to_vec();
@@ -94,7 +95,7 @@ impl Network {
         let products = halves.map_with_location(|i, j, half| half - (means[i] + means[j]) + mean);
         let eigen = products.symmetric_eigen();
         let mut axes: Vec<usize> = (0..count).collect();
-        axes.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        axes.order_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
         let coordinate = |node: usize, axis: usize| {
             let size = eigen.eigenvalues[axes[axis]].abs().sqrt();
             if axis < dimensions { size * eigen.eigenvectors[(node, axes[axis])] } else { 0.0 }

@@ -7,6 +7,7 @@
 use super::centred::{Tails, gaussian, uniform};
 use super::floored::{Floors, Shape};
 use super::hypothesis::Hypothesis;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 
 /// A delay this many deviations earlier than its direction's median is a wrong stamp.
@@ -117,6 +118,6 @@ fn families(shares: [f64; CATALOGUE.len()]) -> Vec<(&'static str, f64)> {
             _ => families.push((name, share)),
         }
     }
-    families.sort_by(|a, b| b.1.total_cmp(&a.1));
+    families.order_by(|a, b| b.1.total_cmp(&a.1));
     families
 }

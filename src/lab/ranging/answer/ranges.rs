@@ -13,6 +13,7 @@ use crate::analysis::ranging::summary::estimate;
 use crate::estimate::ranging::{Adjusted, DelayFit, DelayModel, Regression, SurveyFit};
 use crate::format;
 use crate::lab::Answer;
+use crate::numeric::order::Order;
 
 const LESS_DELAYS: &str = "true = measured − the two devices' delays";
 
@@ -129,7 +130,7 @@ fn sums(dataset: &Dataset, fit: &DelayFit) -> String {
     let mut pairs: Vec<[usize; 2]> =
         dataset.fitted().iter().map(|range| [range.tx, range.rx]).collect();
     pairs.retain(|&[tx, rx]| fit.sides.determines_sum(tx, rx));
-    pairs.sort_by_key(unordered);
+    pairs.order_by_key(unordered);
     pairs.dedup_by_key(|pair| unordered(pair));
     let describe = |&[tx, rx]: &[usize; 2]| {
         let sum = signed(dataset.length(fit.delays[tx]?.value + fit.delays[rx]?.value));

@@ -3,6 +3,7 @@
 use super::Frame;
 use crate::analysis::ranging::dataset::Link;
 use crate::lab::ranging::extents::target;
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::scene::{Matrix, Palette, Panel, Side};
 
@@ -19,7 +20,7 @@ pub fn panel(frame: &Frame) -> Panel {
     let limit = frame.resolution.min(MAX_SIDE);
     let matrix = Matrix::thinned(side("Transmitter"), side("Receiver"), limit, |tx, cells| {
         cells.fill(f32::NAN);
-        sent[tx].sort_by_key(|&(rx, _)| rx);
+        sent[tx].order_by_key(|&(rx, _)| rx);
         for pair in sent[tx].chunk_by(|a, b| a.0 == b.0) {
             let mean = stats::mean(pair.iter().map(|&(_, residual)| residual));
             cells[pair[0].0] = mean.unwrap_or(f64::NAN) as f32;

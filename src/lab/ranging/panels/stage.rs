@@ -4,6 +4,7 @@ use super::{Frame, NOWHERE, map};
 use crate::analysis::ranging::dataset::Link;
 use crate::analysis::ranging::evaluation::Stage::Mapped;
 use crate::lab::ranging::overlay::{Point, overlaid};
+use crate::numeric::order::Order;
 use crate::scene::Panel;
 use crate::scene::stage::{Pulse, Ranging, Site, Stage, World};
 
@@ -38,7 +39,7 @@ fn pulse(frame: &Frame, deployment: usize) -> Option<Pulse> {
     let mut links: Vec<&Link> =
         brought.iter().filter(|it| it.range.deployment == deployment).collect();
     let distance = |link: &Link| link.range.distance.unwrap_or(f64::NAN);
-    links.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    links.order_by(|a, b| distance(a).total_cmp(&distance(b)));
     let link = *links.get(links.len() / 2)?;
     let model = frame.model(frame.shown);
     let measured = match frame.dataset.level_unit {

@@ -3,6 +3,7 @@
 use crate::estimate::tdma::out_of_slot;
 use crate::format;
 use crate::lab::tdma::experiment::Experiment;
+use crate::numeric::order::Order;
 use crate::observation::Nodes;
 use crate::observation::tdma::{Slot, Transmission};
 use crate::scene::{Colour, Panel, Row, Table};
@@ -62,7 +63,7 @@ pub fn table(rows: &[Transmission], nodes: &Nodes, width: usize) -> Table {
 pub fn columns(last: Option<&Transmission>, count: usize, width: usize) -> Vec<usize> {
     let mut shown: Vec<usize> = (0..count).collect();
     if let Some(last) = last {
-        shown.sort_by_cached_key(|&node| {
+        shown.order_by_cached_key(|&node| {
             let slot = last.slot_of(node);
             let in_slot = slot == Some(Slot::Active(last.slot()));
             (node != last.sender(), slot.is_none(), in_slot, node.abs_diff(last.sender()))

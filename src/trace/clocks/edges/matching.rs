@@ -6,6 +6,7 @@
 //! regular pulse train, the one with the smallest offset is taken. Where each node logged its own
 //! edges and no offset is small, they are paired in order.
 
+use crate::numeric::order::Order;
 use crate::numeric::stats::{mean, median, quantile};
 use crate::observation::Timestamp;
 use crate::trace::Decimal;
@@ -247,7 +248,7 @@ impl Matcher {
             }
         }
         events.append(&mut added);
-        events.sort_by(|a, b| a.0.total_cmp(&b.0));
+        events.order_by(|a, b| a.0.total_cmp(&b.0));
     }
 }
 

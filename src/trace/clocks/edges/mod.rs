@@ -12,6 +12,7 @@ use self::matching::{Match, Matcher};
 use super::{ClockLog, MAX_LISTENERS};
 use crate::Finding;
 use crate::format::{self, counted};
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::observation::clocks::{ClockReading, Event};
 use crate::observation::{Nodes, Timestamp, natural_order};
@@ -89,7 +90,7 @@ fn read(
     let mut pins: Vec<(String, Pin)> =
         pins.into_iter().map(|(name, nodes)| (name, nodes.into_iter().collect())).collect();
     for (_, pin) in &mut pins {
-        pin.sort_by(|a, b| natural_order(&a.0, &b.0));
+        pin.order_by(|a, b| natural_order(&a.0, &b.0));
         for (_, edges) in pin {
             stage.sort_unique(
                 edges,
