@@ -34,12 +34,22 @@ pub fn fixed(value: f64, decimals: usize) -> String {
     format!("{}{}{fraction}", if negative { "−" } else { "" }, grouped(whole))
 }
 
+/// An id as an item of a setting's comma list.
+pub(crate) fn list_item(id: &str) -> String {
+    id.replace(',', ";")
+}
+
+/// The decimals that show `margin` to two digits.
+pub(crate) fn decimals(margin: f64) -> usize {
+    (1.0 - margin.log10().floor()).clamp(0.0, 12.0) as usize
+}
+
 /// "1.0462 ± 0.0020": a margin to two digits and the value to the same place, or else to five digits.
 pub fn plus_minus(value: f64, margin: Option<f64>) -> String {
     let Some(margin) = margin.filter(|&margin| margin > 0.0 && margin.is_finite()) else {
         return significant(value, 5);
     };
-    let places = (1.0 - margin.log10().floor()).clamp(0.0, 12.0) as usize;
+    let places = decimals(margin);
     format!("{} ± {}", fixed(value, places), fixed(margin, places))
 }
 

@@ -122,7 +122,7 @@ impl Entry {
             (Self::Estimate { value, .. }, _) => format::plus_minus(*value, margin),
             (Self::Correlated { value, margin, applied }, _) => {
                 let [value, margin] = [(*value, *applied), (*margin, *margin)]
-                    .map(|(number, size)| format::fixed(number, decimals(size).min(12)));
+                    .map(|(number, size)| format::fixed(number, format::decimals(size)));
                 format!("{value} ± {margin}")
             }
             (Self::Offset { nanos, .. }, Some(margin)) => {
@@ -140,20 +140,15 @@ impl Entry {
     }
 }
 
-/// The decimals that show `margin` to two digits.
-fn decimals(margin: f64) -> usize {
-    (1.0 - margin.log10().floor()).max(0.0) as usize
-}
-
 /// Offsets of a second or more are rounded as integers, since a float would lose the nanoseconds.
 fn offset(nanos: i128, margin: f64) -> String {
     let seconds = nanos as f64 / 1e9;
     if seconds.abs() < 1.0 {
         let (unit, length) = format::time_unit(seconds);
-        let places = decimals(margin.max(1e-8) / length);
+        let places = format::decimals(margin.max(1e-8) / length);
         return format!("{}\u{a0}{unit}", format::fixed(seconds / length, places));
     }
-    let places = decimals(margin).min(9);
+    let places = format::decimals(margin).min(9);
     let step = 10_i128.pow(9 - places as u32);
     let exact = format::exact_seconds(nanos + nanos.signum() * (step / 2));
     let digits = exact[..exact.len() - (9 - places)].trim_end_matches('.');

@@ -1,6 +1,8 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
+use crate::numeric::order::Order;
+
 /// The ids of a network's nodes. Records refer to a node by its index in this list.
 ///
 /// ```
@@ -33,17 +35,22 @@ impl Nodes {
     }
 
     /// The index of `id`, which is added if it is new.
+    #[inline]
     pub fn intern(&mut self, id: &str) -> usize {
         // A log mostly repeats a node or takes the nodes in turn, and comparing beats hashing.
         let is_it =
             |&index: &usize| self.ids.get(index).is_some_and(|own| own.bytes().eq(id.bytes()));
         let foreseen = [self.latest, self.latest + 1].into_iter().find(is_it);
-        self.latest = foreseen.or_else(|| self.index(id)).unwrap_or_else(|| {
+        self.latest = foreseen.unwrap_or_else(|| self.find_or_add(id));
+        self.latest
+    }
+
+    fn find_or_add(&mut self, id: &str) -> usize {
+        self.index(id).unwrap_or_else(|| {
             self.indices.insert(id.to_owned(), self.ids.len());
             self.ids.push(id.to_owned());
             self.ids.len() - 1
-        });
-        self.latest
+        })
     }
 
     /// The index of `id`, if the network has such a node.
@@ -77,7 +84,7 @@ impl Nodes {
     /// The same nodes in [natural order](natural_order), and the new index of each old one.
     pub fn sorted(&self) -> (Self, Vec<usize>) {
         let mut ids: Vec<&String> = self.ids.iter().collect();
-        ids.sort_by(|a, b| natural_order(a, b));
+        ids.order_by(|a, b| natural_order(a, b));
         let sorted: Self = ids.into_iter().collect();
         let moved = self.ids.iter().map(|id| sorted.indices[id]).collect();
         (sorted, moved)

@@ -78,7 +78,27 @@ impl Readings {
 
     /// The samples at which one sensor reported, each with its reading.
     pub fn series(&self, sensor: usize) -> impl Iterator<Item = (usize, f64)> {
-        (0..self.samples).filter_map(move |sample| Some((sample, self.get(sample, sensor)?)))
+        let samples = if sensor < self.sensors { self.samples } else { 0 };
+        (0..samples).zip(self.column(sensor, 0)).filter_map(|(sample, raw)| Some((sample, raw?)))
+    }
+
+    /// Calls `visit` with each sensor and its [`series`](Self::series). A pass down the table
+    /// fetches the neighbouring columns anyway, so it gathers several.
+    pub(crate) fn each_series(&self, mut visit: impl FnMut(usize, &[(usize, f64)])) {
+        const AT_ONCE: usize = 4;
+        let mut all: [Vec<(usize, f64)>; AT_ONCE] = Default::default();
+        for sensors in Vec::from_iter(0..self.sensors).chunks(AT_ONCE) {
+            all.iter_mut().for_each(Vec::clear);
+            self.visit(sensors, |sample, at, reading| all[at].push((sample, reading)));
+            sensors.iter().zip(&all).for_each(|(&sensor, series)| visit(sensor, series));
+        }
+    }
+
+    /// What one sensor read at each sample from `first` on.
+    #[inline]
+    pub(crate) fn column(&self, sensor: usize, first: usize) -> impl Iterator<Item = Option<f64>> {
+        let rows = self.cells[first * self.sensors..].chunks_exact(self.sensors.max(1));
+        rows.map(move |row| loaded(row[sensor]))
     }
 
     /// Calls `visit(sample, place in sensors, reading)` for all readings of `sensors`, row by row.

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Serialize;
 
 use super::{Column, limits};
+use crate::numeric::order::Order;
 
 /// Where every data row went: `rows_read` is `rows_used` plus the skipped counts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -138,6 +139,7 @@ impl RowSet {
         present
     }
 
+    #[inline]
     fn word(&mut self, row: Origin) -> &mut u64 {
         if !row.is_first_of_line() {
             return self.further.entry(row.0 / 64).or_default();
@@ -171,6 +173,7 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
+    #[inline]
     pub fn enter(&mut self, row: Origin, outcome: Result<(), Skip>) {
         if outcome.as_ref().is_err_and(|skip| *skip == Skip::HEADING) {
             self.skips.iter_mut().for_each(|skips| skips.push((row, Skip::HEADING)));
@@ -203,7 +206,7 @@ impl Ledger {
 
     pub fn report(&self, tables: &[std::rc::Rc<super::Table>]) -> Report {
         let mut entries: Vec<_> = self.skipped.iter().collect();
-        entries.sort_by_key(|((file, _), (_, first_line))| (*file, *first_line));
+        entries.order_by_key(|((file, _), (_, first_line))| (*file, *first_line));
         let skipped = entries.into_iter().map(|((file, skip), &(count, first_line))| {
             let table = &tables[*file];
             Skipped { reason: skip.worded(table), count, file: table.name.clone(), first_line }

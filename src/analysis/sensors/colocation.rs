@@ -267,10 +267,9 @@ impl Colocation {
 
     /// Whether the 95 % interval of a sensor's slope holds zero, so that even its sign is open.
     pub(super) fn has_uncertain_slope(&self, column: usize) -> bool {
-        /// Student's t for the nine degrees of freedom of the jackknife.
-        const T_95: f64 = 2.262;
-        let holds_zero =
-            |fit: SensorFit| fit.slope_se.is_some_and(|se| fit.calibration.slope.abs() < T_95 * se);
+        let holds_zero = |fit: SensorFit| {
+            fit.slope_se.is_some_and(|se| fit.calibration.slope.abs() < SensorFit::T_95 * se)
+        };
         !self.grouping.is_flat() && self.fits[column].is_some_and(holds_zero)
     }
 

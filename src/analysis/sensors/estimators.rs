@@ -1,5 +1,6 @@
 //! Estimators that run side by side on one table of readings, the recursions a sample a step.
 
+use std::cell::LazyCell;
 use std::rc::Rc;
 
 use super::methods::{Method, Solver};
@@ -81,9 +82,9 @@ impl Estimators {
         let passes = tuning.passes_over(samples, links)?;
         let (plain, step_size) =
             tuning.recursion(problem, links, passes * samples).map_err(Error::unusable)?;
-        let variances = tuning.variances.clone().unwrap_or_else(|| {
-            noise::variances(problem.readings, problem.batch, problem.roles, &|_, _| true)
-        });
+        let estimated =
+            || noise::variances(problem.readings, problem.batch, problem.roles, &|_, _| true);
+        let variances = LazyCell::new(|| tuning.variances.clone().unwrap_or_else(estimated));
         let mut central = Vec::new();
         let mut recursions = Vec::new();
         for &method in methods {

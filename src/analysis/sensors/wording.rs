@@ -25,11 +25,6 @@ pub(crate) fn set(ids: &[&str]) -> String {
     format!("{{{}{}}}", named.join(", "), if rest.is_empty() { "" } else { ", …" })
 }
 
-/// An id as an item of a setting's comma list.
-pub(crate) fn list_item(id: &str) -> String {
-    id.replace(',', ";")
-}
-
 /// "2020-04-03 18:05:14", with a fraction of a second if there is one.
 pub(crate) fn date(instant: Timestamp) -> String {
     jiff::Timestamp::from_nanosecond(instant.nanos().into())

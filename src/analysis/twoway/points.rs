@@ -114,10 +114,15 @@ pub fn blocks(steps: &[usize], count: usize, longest: usize) -> impl Iterator<It
 
 /// Coarse clocks make slightly negative round trips ordinary, so zero is not the limit.
 fn least_possible_round_trip(exchanges: &[Exchange], skew: f64) -> f64 {
+    let corrected = |exchange| round_trip_at_skew(exchange, skew);
+    // The limit is never above zero, so it matters only if some round trip is below.
+    if exchanges.iter().all(|exchange| corrected(exchange) >= 0.0) {
+        return 0.0;
+    }
     let mut round_trips: Vec<f64> = exchanges.iter().map(Exchange::round_trip).collect();
     let tick = stats::median(&mut round_trips).map_or(0.0, |usual| tick(&round_trips, usual));
     round_trips.clear();
-    round_trips.extend(exchanges.iter().map(|it| round_trip_at_skew(it, skew)));
+    round_trips.extend(exchanges.iter().map(corrected));
     let (median, spread) = stats::median_and_sd(&mut round_trips).unwrap_or_default();
     (median - IMPOSSIBLE_TRIP * spread.max(tick)).min(0.0)
 }

@@ -306,17 +306,9 @@ fn fine_median(values: &mut [f64]) -> Option<f64> {
 fn percentiles(mut values: Vec<f64>) -> Option<Percentiles> {
     let mean = stats::mean(values.iter().copied())?;
     let p50 = fine_median(&mut values)?;
-    let mut at = |fraction| stats::quantile(&mut values, fraction);
-    Some(Percentiles {
-        min: at(0.0)?,
-        p1: at(0.01)?,
-        p5: at(0.05)?,
-        p50,
-        p95: at(0.95)?,
-        p99: at(0.99)?,
-        max: at(1.0)?,
-        mean,
-    })
+    let [min, p1, p5, p95, p99, max] =
+        stats::quantiles(&mut values, [0.0, 0.01, 0.05, 0.95, 0.99, 1.0])?;
+    Some(Percentiles { min, p1, p5, p50, p95, p99, max, mean })
 }
 
 /// The whole seconds of the last offsets, if they are large. A median passes over a wrong stamp.

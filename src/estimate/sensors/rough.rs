@@ -5,7 +5,8 @@
 
 use super::Calibration;
 use crate::numeric::line::Line;
-use crate::numeric::stats::quantile;
+use crate::numeric::stats::{quantile, sort_lanes};
+use crate::observation::sensors::Readings;
 
 /// A rough line needs no more points than this.
 pub(crate) const ENOUGH_POINTS: usize = 1024;
@@ -30,6 +31,39 @@ const OUTLYING: f64 = 4.0;
 
 /// The least scale, in steps of a coarse sensor. Readings that differ by a step are no outliers.
 const STEP_SHARE: f64 = 0.4;
+
+/// At each sample, the median of what some sensors read through their `lines`. It is NaN where
+/// fewer than `quorum` of them report, and where it is not wanted: a median is costly.
+pub(crate) fn median_signal(
+    readings: &Readings,
+    lines: &[(usize, Calibration)],
+    quorum: usize,
+    is_wanted: &dyn Fn(usize) -> bool,
+) -> Vec<f64> {
+    const LANES: usize = 16;
+    let mut signal = vec![f64::NAN; readings.samples()];
+    let wanted: Vec<usize> = (0..readings.samples()).filter(|&sample| is_wanted(sample)).collect();
+    let mut rows = vec![[0.0; LANES]; lines.len()];
+    for samples in wanted.chunks(LANES) {
+        let mut counts = [0; LANES];
+        for ((lane, &sample), count) in samples.iter().enumerate().zip(&mut counts) {
+            for (row, (sensor, line)) in rows.iter_mut().zip(lines) {
+                let value = readings.get(sample, *sensor).map(|raw| line.apply(raw));
+                *count += usize::from(value.is_some());
+                // Gaps are sorted to the end.
+                row[lane] = value.unwrap_or(f64::INFINITY);
+            }
+        }
+        sort_lanes(&mut rows);
+        for ((lane, &sample), count) in samples.iter().enumerate().zip(counts) {
+            if count >= quorum.max(1) {
+                let [low, high] = [(count - 1) / 2, count / 2].map(|rank| rows[rank][lane]);
+                signal[sample] = low + (high - low) * 0.5;
+            }
+        }
+    }
+    signal
+}
 
 /// The line that takes the bulk of the pairs' first values nearest to their second, and the scale
 /// of its residuals.

@@ -55,6 +55,13 @@ pub(crate) fn subsample_each(
     all
 }
 
+/// For each of so many `samples`, whether one of the subsamples has it.
+pub(crate) fn any_of(subsamples: &[Subsample], samples: usize) -> Vec<bool> {
+    let mut is_chosen = vec![false; samples];
+    subsamples.iter().flat_map(|each| &each.samples).for_each(|&sample| is_chosen[sample] = true);
+    is_chosen
+}
+
 /// A stride that visits each of `samples` once a pass, and far from the samples just visited.
 /// The paper's proofs take the signal to be independent from step to step (assumption A2).
 pub(crate) fn scattering_stride(samples: usize) -> usize {

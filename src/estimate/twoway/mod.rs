@@ -56,6 +56,7 @@ mod printed;
 mod sample;
 pub(crate) mod stability;
 mod tracking;
+mod window;
 
 pub use adaptive::Adaptive;
 pub(crate) use adaptive::Inference;

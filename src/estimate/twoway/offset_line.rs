@@ -41,10 +41,8 @@ impl OffsetLine {
     /// which is zero if it is not known.
     pub fn fit(samples: &[Sample], resolution: f64) -> Option<Self> {
         let mut scratch: Vec<f64> = samples.iter().map(Sample::round_trip).collect();
-        let low = stats::quantile(&mut scratch, 0.1)?;
-        let quick_round_trip = stats::quantile(&mut scratch, 0.25)?;
-        let median = stats::median(&mut scratch)?;
-        let high = stats::quantile(&mut scratch, 0.6)?;
+        let [low, quick_round_trip, median, high] =
+            stats::quantiles(&mut scratch, [0.1, 0.25, 0.5, 0.6])?;
         let tick = tick(&scratch, median).max(resolution);
         let least_jitter = ((median - quick_round_trip) / 2.0).max(tick / 2.0).max(NANOSECOND);
         let is_quick = |sample: &&Sample| {
@@ -109,33 +107,38 @@ impl OffsetLine {
         if count == 0 {
             return;
         }
-        let weighted = || samples.iter().zip(weights);
-        let sum = |term: &dyn Fn(&Sample) -> f64| -> f64 {
-            weighted().map(|(sample, weight)| weight * term(sample)).sum()
-        };
         let total: f64 = weights.iter().sum();
-        let time = self.time + sum(&|sample| sample.time - self.time) / total;
-        self.offset = self.at(time) + sum(&|sample| self.residual(sample)) / total;
+        let time =
+            self.time + weighted_sum(samples, weights, |sample| sample.time - self.time) / total;
+        self.offset =
+            self.at(time) + weighted_sum(samples, weights, |sample| self.residual(sample)) / total;
         self.time = time;
-        let time_squares = sum(&|sample| (sample.time - time).powi(2));
+        let time_squares = weighted_sum(samples, weights, |sample| (sample.time - time).powi(2));
         if count < 3 || time_squares <= total * NANOSECOND * NANOSECOND {
             self.slope = 0.0;
             self.slope_sd = None;
             return;
         }
-        self.slope += sum(&|sample| (sample.time - time) * self.residual(sample)) / time_squares;
+        self.slope +=
+            weighted_sum(samples, weights, |sample| (sample.time - time) * self.residual(sample))
+                / time_squares;
 
         // Two degrees of freedom went into the line, and Student's variance takes two more.
-        let misfit = sum(&|sample| self.residual(sample).powi(2)) / (count.max(5) - 4) as f64;
+        let misfit = weighted_sum(samples, weights, |sample| self.residual(sample).powi(2))
+            / (count.max(5) - 4) as f64;
         let rounding = total / count as f64 * self.resolution().powi(2) / 24.0;
         // The sandwich estimate holds even if the weights are wrong. It is itself noisy, so the
         // largest of the three is taken.
         let score = |(sample, weight): (&Sample, &f64)| {
             (weight * (sample.time - time) * self.residual(sample)).powi(2)
         };
-        let sandwich = weighted().map(score).sum::<f64>() / time_squares;
+        let sandwich = samples.iter().zip(weights).map(score).sum::<f64>() / time_squares;
         self.slope_sd = Some((misfit.max(sandwich).max(rounding) / time_squares).sqrt());
     }
+}
+
+fn weighted_sum(samples: &[Sample], weights: &[f64], term: impl Fn(&Sample) -> f64) -> f64 {
+    samples.iter().zip(weights).map(|(sample, weight)| weight * term(sample)).sum()
 }
 
 /// Where most round trips equal the `usual` one, the least step by which others differ from it.

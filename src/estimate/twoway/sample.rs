@@ -84,14 +84,6 @@ fn turnaround_excess(exchange: &Exchange, skew: f64) -> f64 {
     if skew.abs() < MAX_SKEW { t3.seconds_since(t2) * skew / (1.0 + skew) } else { 0.0 }
 }
 
-/// Adds `item` to a window that keeps the latest `length`.
-pub(super) fn slide<T>(window: &mut Vec<T>, item: T, length: usize) {
-    if window.len() == length {
-        window.remove(0);
-    }
-    window.push(item);
-}
-
 /// The unbiased variance, or `None` of fewer than two values.
 pub(super) fn variance(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let centre = crate::numeric::stats::mean(values.clone())?;

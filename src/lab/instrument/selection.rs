@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::{Config, Stretch};
-use crate::analysis::sensors::wording::list_item;
+use crate::format::list_item;
 use crate::lab::Settings;
 use crate::lab::labels::shortened;
 use crate::scene::TimeAxis;

@@ -8,12 +8,10 @@ use crate::analysis::sensors::prepare::clocks::correcting_setting;
 use crate::analysis::sensors::spread::Score;
 use crate::analysis::sensors::wording::names;
 use crate::analysis::sensors::{Model, Node};
+use crate::estimate::sensors::SensorFit;
 use crate::format;
 use crate::lab::{Answer, Column, Entry};
 use crate::observation::log::sensors::SensorLog;
-
-/// Student's t for a 95 % interval with the jackknife's nine degrees of freedom.
-const T_95: f64 = 2.262;
 
 /// Rounding to the digits of a margin of this many RMSEs moves a value by at most a quarter of one.
 const ROUNDING_MARGIN: f64 = 5.0;
@@ -78,7 +76,7 @@ pub(super) fn of(state: &State) -> Option<Answer> {
 
 /// The slope and the intercept, with digits enough that rounding them adds little to the RMSE.
 fn line(node: &Node) -> [Entry; 2] {
-    let margin = |estimate: Estimate| Some(T_95 * estimate.sd?);
+    let margin = |estimate: Estimate| Some(SensorFit::T_95 * estimate.sd?);
     let share = node.calibrated.zip(node.intercept.and_then(margin));
     let share = share.map(|(accuracy, margin)| ROUNDING_MARGIN * accuracy.rmse / margin);
     let entry = |estimate: Estimate| match (estimate.value, margin(estimate), share) {

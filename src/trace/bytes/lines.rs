@@ -3,9 +3,10 @@
 use std::io::Read;
 
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2};
+use memchr::{memchr, memchr_iter, memrchr, memrchr2};
 
 use super::member::{damaged, too_large};
+use super::search::first_of;
 use crate::format::count;
 use crate::trace::{ImportError, limits};
 
@@ -60,6 +61,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The next line, together with those that a quoted cell runs on into.
+    #[inline]
     pub fn next_line(&mut self) -> Result<Option<Line<'_>>, ImportError> {
         let Some((mut length, mut ending)) = self.line_at(0)? else { return Ok(None) };
         self.number += 1;
@@ -85,6 +87,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The end of the line that begins `offset` after `start`.
+    #[inline]
     fn line_at(&mut self, offset: usize) -> Result<Option<End>, ImportError> {
         while self.start + offset == self.text.len() {
             if self.exhausted {
@@ -92,11 +95,13 @@ impl<'a> Lines<'a> {
             }
             self.refill()?;
         }
-        let rest = &self.text.as_bytes()[self.start + offset..];
-        Ok(Some(match memchr2(b'\n', b'\r', rest) {
-            Some(end) => (offset + end, if rest[end..].starts_with(b"\r\n") { 2 } else { 1 }),
-            None => (offset + rest.len(), 0),
-        }))
+        let end = first_of(&self.text, self.start + offset, [b'\n', b'\r']);
+        let ending = match self.text.as_bytes()[end..] {
+            [] => 0,
+            [b'\r', b'\n', ..] => 2,
+            _ => 1,
+        };
+        Ok(Some((end - self.start, ending)))
     }
 
     /// How many further lines an open quote takes to close, and where the last of them ends.
@@ -117,6 +122,7 @@ impl<'a> Lines<'a> {
         Ok(None)
     }
 
+    #[cold]
     fn refill(&mut self) -> Result<(), ImportError> {
         self.text.drain(..self.start);
         self.start = 0;

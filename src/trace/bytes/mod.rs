@@ -5,6 +5,7 @@ mod capture;
 mod file;
 mod lines;
 mod member;
+pub(super) mod search;
 mod workbook;
 
 pub use archive::expand;

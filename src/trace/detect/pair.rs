@@ -3,6 +3,8 @@
 use super::candidate::{Candidate, Table};
 use super::file::IGNORE;
 use super::survey::Survey;
+use crate::format::list_item;
+use crate::numeric::order::Order;
 use crate::trace::error::{quoted, quoted_list};
 use crate::trace::{Answer, Request};
 
@@ -25,7 +27,7 @@ impl<'a> Pairing<'a> {
                 both_ways.filter(|(_, with)| std::ptr::eq(*with, other)).map(|(it, _)| it);
             let mut peers: Vec<&Candidate> =
                 partners.filter(|it| std::ptr::eq(*it, own) || it.is_kin(own)).collect();
-            peers.sort_by_key(|it| it.column);
+            peers.order_by_key(|it| it.column);
             peers
         };
         let rank =
@@ -77,7 +79,6 @@ impl<'a> Pairing<'a> {
         }
         // Where both files have one header, only the file tells the reference from the sensor.
         let is_shared = sensors.iter().any(|it| it.header == last.header);
-        answer
-            .set("reference", &if is_shared { file(last) } else { &last.header }.replace(',', ";"))
+        answer.set("reference", &list_item(if is_shared { file(last) } else { &last.header }))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::reference::{choosing, none};
 use super::survey::Proposal;
-use crate::format::{counted, significant};
+use crate::format::{counted, list_item, significant};
 use crate::trace::ImportError;
 use crate::trace::error::{quoted, quoted_list};
 use crate::trace::sensors::{SensorLog, Series};
@@ -29,7 +29,7 @@ pub fn among_references(log: &SensorLog) -> Option<ImportError> {
         let ids: Vec<&String> = beside.map(|(series, _)| &series.id).collect();
         let label = format!("{} against {}", quoted_list(&ids, 3), quoted(&reference.id));
         let answer = choosing(label, &reference.id).set("signal", &log.signal);
-        let only: Vec<String> = ids.iter().map(|id| id.replace(',', ";")).collect();
+        let only: Vec<String> = ids.iter().map(|id| list_item(id)).collect();
         (!ids.is_empty())
             .then(|| if has_sites { answer.set("only", &only.join(",")) } else { answer })
     };

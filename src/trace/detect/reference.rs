@@ -4,7 +4,7 @@ use super::draft::Basis;
 use super::profile::Behaviour;
 use super::survey::Proposal;
 use super::{outsider, places};
-use crate::format::{counted, list, significant};
+use crate::format::{counted, list, list_item, significant};
 use crate::trace::check::{self, correlation};
 use crate::trace::error::quoted;
 use crate::trace::sensors::{SensorLog, Series, quantity};
@@ -64,7 +64,7 @@ fn asking<'a>(cause: &str, candidates: impl Iterator<Item = &'a Series>) -> Impo
 }
 
 pub fn choosing(label: String, id: &str) -> Answer {
-    Answer::new(label).set("reference", &id.replace(',', ";"))
+    Answer::new(label).set("reference", &list_item(id))
 }
 
 pub fn none() -> Answer {

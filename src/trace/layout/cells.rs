@@ -1,5 +1,7 @@
 //! The cells of one row.
 
+use crate::trace::bytes::search::{first_blank, first_of};
+
 /// The trimmed cells of one line, in storage that the next line reuses.
 #[derive(Clone, Debug, Default)]
 pub struct Cells {
@@ -58,12 +60,13 @@ impl Cells {
     }
 
     /// Adds the cells of a `line` that has no quotes.
+    #[inline]
     pub(super) fn push_delimited(&mut self, line: &str, delimiter: u8) {
         let (base, bytes) = (self.text.len(), line.as_bytes());
         self.text.push_str(line);
         let mut start = 0;
         while start <= bytes.len() {
-            let end = start + length_until(&bytes[start..], |word| word ^ each_byte(delimiter), 1);
+            let end = first_of(line, start, [delimiter]);
             let is_bare = |edge: Option<&u8>| edge.is_none_or(u8::is_ascii_graphic);
             let cell = &bytes[start..end];
             if is_bare(cell.first()) && is_bare(cell.last()) {
@@ -92,37 +95,11 @@ impl Cells {
                 self.spans.push((base + at + 1, base + at + 1 + length));
                 at += length + 2;
             } else {
-                at += length_until(&bytes[at..], |word| word, b' ' + 1);
+                at = first_blank(line, at);
                 self.spans.push((base + start, base + at));
             }
         }
     }
-}
-
-#[inline]
-pub(super) fn has_quote(line: &str) -> bool {
-    length_until(line.as_bytes(), |word| word ^ each_byte(b'"'), 1) < line.len()
-}
-
-const fn each_byte(byte: u8) -> u64 {
-    u64::from_le_bytes([byte; 8])
-}
-
-/// The number of bytes before the first that is less than `limit` once `changed`. Cells are too
-/// short to repay a call of `memchr`, so this looks at eight bytes at a time.
-#[inline]
-fn length_until(bytes: &[u8], changed: impl Fn(u64) -> u64, limit: u8) -> usize {
-    let (words, rest) = bytes.as_chunks();
-    for (index, &word) in words.iter().enumerate() {
-        let word = changed(u64::from_le_bytes(word));
-        // A byte below the limit borrows, and so gains a top bit that it did not have.
-        let below = word.wrapping_sub(each_byte(limit)) & !word & each_byte(0x80);
-        if below != 0 {
-            return 8 * index + below.trailing_zeros() as usize / 8;
-        }
-    }
-    let is_inside = |&&byte: &&u8| changed(byte.into()) as u8 >= limit;
-    8 * words.len() + rest.iter().take_while(is_inside).count()
 }
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 
-use super::cells::has_quote;
 use super::{Cells, Pattern, Prefix, Unnest, capture, json};
+use crate::trace::bytes::search::first_of;
 
 /// Picks the cells out of a line of some program's output; `None` if the line holds no data.
 pub type Extract = fn(&str) -> Option<Vec<&str>>;
@@ -135,7 +135,9 @@ impl Splitter {
             Syntax::Delimited(b'|') if line.starts_with('|') => {
                 self.delimited(line[1..].trim_end().strip_suffix('|').unwrap_or(&line[1..]), cells);
             }
-            Syntax::Delimited(byte) if !line.is_empty() && !has_quote(line) => {
+            Syntax::Delimited(byte)
+                if !line.is_empty() && first_of(line, 0, [b'"']) == line.len() =>
+            {
                 cells.push_delimited(line, byte);
             }
             Syntax::Delimited(_) => self.delimited(line, cells),

@@ -43,7 +43,7 @@ impl Stage {
 }
 
 fn written(modulus: Decimal) -> String {
-    let digit = super::last_digit([modulus].into_iter(), Decimal::ONE);
+    let digit = super::digit_with(Decimal::ONE, modulus);
     format::fixed(modulus.to_f64(), (Decimal::ONE.0 / digit.0).ilog10() as usize)
 }
 

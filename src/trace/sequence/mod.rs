@@ -20,7 +20,7 @@ mod track;
 pub(super) use alignment::{Alignment, centred};
 pub(super) use direction::Direction;
 pub(super) use last_line::LastLine;
-pub(super) use modulus::{binary_above, last_digit, nearest};
+pub(super) use modulus::{binary_above, digit_with, last_digit, nearest};
 pub(super) use network::{Network, Stamp};
 pub(super) use repeats::skip_strays;
 pub(super) use schedule::counts_up;

@@ -32,12 +32,16 @@ pub fn binary_above(largest: Decimal) -> Decimal {
 
 /// The largest power of ten, up to `coarsest`, of which all `readings` are multiples.
 pub fn last_digit(readings: impl Iterator<Item = Decimal>, coarsest: Decimal) -> Decimal {
-    readings.fold(coarsest, |mut digit, reading| {
-        while reading.0 % digit.0 != 0 {
-            digit.0 /= 10;
-        }
-        digit
-    })
+    readings.fold(coarsest, digit_with)
+}
+
+/// The same for one reading. `digit` is the coarsest that the others allow.
+#[inline]
+pub fn digit_with(mut digit: Decimal, reading: Decimal) -> Decimal {
+    while !reading.is_multiple_of(digit) {
+        digit.0 /= 10;
+    }
+    digit
 }
 
 /// A fall of a counter, taken as a wrap.

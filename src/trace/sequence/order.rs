@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use super::schedule::{self, Schedule, counts_up};
 use super::{Direction, Network, Stamp, binary_above, centred, modulus};
+use crate::numeric::order::Order;
 use crate::numeric::stats;
 use crate::observation::{Timestamp, natural_order};
 use crate::trace::Decimal;
@@ -40,7 +41,7 @@ pub fn sort(events: &mut Vec<Vec<Stamp>>, network: &Network) -> bool {
     let period = network.period(network.clock.modulus);
     let (times, discord) = times_by_stamps(events, network, period);
     let mut by_stamps: Vec<usize> = (0..events.len()).collect();
-    by_stamps.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+    by_stamps.order_by(|&a, &b| times[a].total_cmp(&times[b]));
     let is_shuffled = falls > SHUFFLED;
     let stamps_win = if !is_numbered {
         let is_brief = period.is_some_and(|period| times.iter().all(|&time| time < period / 2.0));
@@ -77,7 +78,7 @@ fn sort_as_logged(events: &mut Vec<Vec<Stamp>>, network: &Network) -> (f64, bool
     let mut by_rows: Vec<usize> = (0..events.len()).collect();
     let mut by_name = by_rows.clone();
     let name = |place: usize| network.events.id(events[place][0].event);
-    by_name.sort_by(|&a, &b| natural_order(name(a), name(b)));
+    by_name.order_by(|&a, &b| natural_order(name(a), name(b)));
     // The numbers are asked first, since a counter that wraps often seems to run backwards.
     let direction = match Direction::of_steps(numbers.iter().zip(numbers.iter().skip(1))) {
         direction if direction != Direction::Unordered && !numbers.is_empty() => direction,
@@ -160,7 +161,7 @@ fn times_by_stamps(
 /// together look otherwise just like rows that were sorted by sender.
 fn has_usual_modulus(events: &[Vec<Stamp>], network: &Network) -> bool {
     modulus::infer(&network.tracks(events, None)).is_some_and(|modulus| {
-        let zeros = modulus::last_digit([modulus].into_iter(), Decimal(10_i128.pow(30)));
+        let zeros = modulus::digit_with(Decimal(10_i128.pow(30)), modulus);
         modulus == binary_above(modulus - Decimal::ONE)
             || CALENDAR_DIGITS.contains(&(modulus.0 / zeros.0))
             || Some(modulus) == network.clock.modulus

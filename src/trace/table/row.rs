@@ -35,6 +35,7 @@ impl<'a> Row<'a> {
         }
     }
 
+    #[inline]
     pub fn origin(&self) -> Origin {
         Origin::new(self.table.index, self.line, self.part)
     }
@@ -89,6 +90,7 @@ impl<'a> Row<'a> {
     }
 
     /// An exact number in the column's unit. A date gives seconds after the Unix epoch.
+    #[inline]
     pub fn decimal(&self, column: Column) -> Result<Decimal, Skip> {
         self.reading(column, None)
     }

@@ -1,6 +1,7 @@
 //! Gathering the exchanges of every file, peer by peer.
 
 use super::TwowayLog;
+use crate::numeric::order::Order;
 use crate::observation::log::twoway::PeerDetails;
 use crate::observation::twoway::Exchange;
 use crate::observation::{Nodes, Timestamp};
@@ -47,6 +48,10 @@ pub struct Peer {
 }
 
 impl Peer {
+    pub fn reserve(&mut self, rows: usize) {
+        self.rows.reserve(rows);
+    }
+
     pub fn add(&mut self, exchange: Exchange, origin: Origin) {
         self.add_fine(exchange, 0.0, origin);
     }
@@ -86,7 +91,7 @@ impl Collector {
         };
         let mut peers: Vec<(String, Peer)> = self.peers.into_named().collect();
         peers.retain(|(_, peer)| !peer.rows.is_empty() || !peer.details.summaries.is_empty());
-        peers.sort_by(|a, b| crate::observation::natural_order(&a.0, &b.0));
+        peers.order_by(|a, b| crate::observation::natural_order(&a.0, &b.0));
         for (id, Peer { mut rows, mut details }) in peers {
             if let Some(found) = import.found() {
                 let peer = found.nodes.intern(&id);
@@ -96,17 +101,17 @@ impl Collector {
             }
             self.stage.sort_unique(&mut rows, |a, b| a.0.cmp(&b.0), |row| row.2);
             // Rows that share a coarse time stay in the file's order, not in that of their values.
-            rows.sort_by_key(|(exchange, _, origin)| (exchange.stamps()[0], *origin));
+            rows.order_by_key(|(exchange, _, origin)| (exchange.stamps()[0], *origin));
             if rows.iter().any(|row| row.1 != 0.0) {
                 details.sub_nanos = rows.iter().map(|row| row.1.into()).collect();
             }
             for series in [&mut details.frequency, &mut details.temperature] {
-                series.sort_by_key(|&(time, _)| time);
+                series.order_by_key(|&(time, _)| time);
                 series.dedup();
             }
             details.steps.sort_unstable();
             details.steps.dedup();
-            details.summaries.sort_by_key(|summary| summary.time);
+            details.summaries.order_by_key(|summary| summary.time);
             log.peers.intern(&id);
             log.exchanges.push(rows.into_iter().map(|row| row.0).collect());
             log.details.push(details);

@@ -4,7 +4,7 @@ use super::collector::{Collector, Groups, MAX_PEERS, OUT_OF_RANGE};
 use crate::observation::Timestamp;
 use crate::observation::twoway::Exchange;
 use crate::sheet::{Cell, Sheet};
-use crate::trace::sequence::{Counter, Direction, Entry, Stage, binary_above, last_digit, nearest};
+use crate::trace::sequence::{Counter, Direction, Entry, Stage, binary_above, digit_with, nearest};
 use crate::trace::{
     Clock, Column, Confidence, Decimal, Format, Import, ImportError, Kind, Role, Row, Sample, Skip,
     Table,
@@ -92,6 +92,7 @@ pub fn columns(table: &Table) -> Result<[Column; 4], ImportError> {
     Ok([table.require("t1")?, table.require("t2")?, table.require("t3")?, table.require("t4")?])
 }
 
+#[inline]
 pub fn readings(row: &Row, [t1, t2, t3, t4]: [Column; 4]) -> Result<[Decimal; 4], Skip> {
     Ok([row.decimal(t1)?, row.decimal(t2)?, row.decimal(t3)?, row.decimal(t4)?])
 }
@@ -120,13 +121,16 @@ pub fn read(
         if rows.is_empty() {
             continue;
         }
-        for (stamp, clock) in clocks.iter().enumerate() {
-            let digit = last_digit(rows.iter().map(|row| row.value[stamp]), COARSEST_DIGIT);
+        let digits = rows.iter().fold([COARSEST_DIGIT; 4], |digits, row| {
+            std::array::from_fn(|stamp| digit_with(digits[stamp], row.value[stamp]))
+        });
+        for (clock, digit) in clocks.iter().zip(digits) {
             collector.resolves(clock.seconds(digit.to_f64()));
         }
         let counter = Counter::of(&clocks[0], table);
         let (carried, periods) = unwrap(&mut collector.stage, &mut rows, &counter, &clocks[1]);
         let peer = collector.peer(&id);
+        peer.reserve(rows.len());
         peer.details.periods = [0, 1].map(|end| periods[end].or(peer.details.periods[end]));
         for (index, row) in rows.into_iter().enumerate() {
             // After a reboot all four stamps move on together, so time rises and the offset is kept.
@@ -156,6 +160,10 @@ fn unwrap(
     counter: &Counter,
     responder: &Clock,
 ) -> (Vec<Decimal>, [Option<i64>; 2]) {
+    let may_go_round = counter.clock.modulus.or(responder.modulus).is_some();
+    if !may_go_round && counter.direction.is_none() && only_rise(rows) {
+        return (Vec::new(), [None; 2]);
+    }
     let sent = stage.unwrap("", rows, counter);
     if sent.direction == Direction::Unordered {
         return (Vec::new(), [counter.clock.period(None), responder.period(None)]);
@@ -183,17 +191,28 @@ fn unwrap(
     )
 }
 
+/// Whether neither clock ever goes back, within an exchange or from one request to the next.
+fn only_rise(rows: &[Entry<[Decimal; 4]>]) -> bool {
+    let mut before = rows[0].value;
+    rows.iter().all(|row| {
+        let [t1, t2, t3, t4] = row.value;
+        let [last_t1, last_t2, ..] = std::mem::replace(&mut before, row.value);
+        last_t1 <= t1 && last_t2 <= t2 && t2 <= t3 && t1 <= t4
+    })
+}
+
 /// From one stamp to the same clock's next within an exchange. A fall from the top eighth of a
 /// power of two to its bottom eighth is a wrap, even if it is the log's only one.
 fn elapsed(from: Decimal, to: Decimal, modulus: Option<Decimal>) -> Decimal {
     let evident = || {
-        let modulus = binary_above(from);
+        let modulus = (to < from).then(|| binary_above(from))?;
         let is_wrap = from.0 > modulus.0 / 8 * 7 && (0..modulus.0 / 8).contains(&to.0);
         (is_wrap && from.is_whole() && to.is_whole()).then_some(modulus)
     };
     modulus.or_else(evident).map_or(to, |modulus| nearest(to, from, modulus)) - from
 }
 
+#[inline]
 fn exchange(clocks: &[Clock; 4], readings: [Decimal; 4], shift: i64) -> Option<Exchange> {
     let stamp = |index: usize| {
         clocks[index]

@@ -14,6 +14,9 @@ const SHORTEST_RUN: usize = 5;
 /// Skips such rows among those of one peer, which are in the file's order.
 pub fn skip(import: &mut Import, rows: &mut Vec<Stamps>, clocks: &[Clock; 4]) {
     let mut remove = |rows: &mut Vec<Stamps>, places: Vec<usize>, reason: &'static str| {
+        if places.is_empty() {
+            return;
+        }
         let mut is_void = vec![false; rows.len()];
         places.into_iter().for_each(|place| is_void[place] = true);
         let mut is_void = is_void.into_iter();
@@ -25,8 +28,10 @@ pub fn skip(import: &mut Import, rows: &mut Vec<Stamps>, clocks: &[Clock; 4]) {
             !is_void
         });
     };
-    let unset = (0..4).flat_map(|stamp| unset(rows, stamp)).collect();
-    remove(rows, unset, "a stamp of zero, which was never set");
+    if rows.iter().any(|row| row.value.contains(&Decimal(0))) {
+        let unset = (0..4).flat_map(|stamp| unset(rows, stamp)).collect();
+        remove(rows, unset, "a stamp of zero, which was never set");
+    }
     let parted = parted(rows, clocks);
     remove(rows, parted, "T1 restarted and T4 did not, so they are no longer of one clock");
 }

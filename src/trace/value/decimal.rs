@@ -7,6 +7,9 @@ use std::ops::{Add, Sub};
 pub struct Decimal(pub i128);
 
 const PLACES: i32 = 9;
+const POWERS_OF_TEN: [u64; PLACES as usize + 1] =
+    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+
 /// Beyond any 64-bit counter, and small enough that sums of many values cannot overflow.
 const LARGEST: i128 = 10_i128.pow(30);
 
@@ -34,7 +37,16 @@ impl Decimal {
     }
 
     pub fn is_whole(self) -> bool {
-        self.0 % Self::ONE.0 == 0
+        self.is_multiple_of(Self::ONE)
+    }
+
+    /// `step` is positive.
+    #[inline]
+    pub fn is_multiple_of(self, step: Self) -> bool {
+        match (i64::try_from(self.0), i64::try_from(step.0)) {
+            (Ok(short), Ok(step)) => short % step == 0,
+            _ => self.0 % step.0 == 0,
+        }
     }
 
     /// Reads `-12.5` or `1.7e9`, rounding to nine places.
@@ -44,6 +56,7 @@ impl Decimal {
     }
 
     /// The usual stamp, which has no sign or exponent and needs no rounding.
+    #[inline]
     fn parse_plain(text: &[u8]) -> Option<Self> {
         const MOST_DIGITS: usize = u64::MAX.ilog10() as usize;
         let (whole, length) = leading_digits(text);
@@ -53,7 +66,7 @@ impl Decimal {
             _ => return None,
         };
         let missing = (PLACES as usize).checked_sub(places)?;
-        let billionths = || fraction * 10_u64.pow(missing as u32);
+        let billionths = || fraction * POWERS_OF_TEN[missing];
         (1..=MOST_DIGITS)
             .contains(&length)
             .then(|| Self(i128::from(whole) * Self::ONE.0 + i128::from(billionths())))

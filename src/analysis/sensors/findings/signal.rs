@@ -2,8 +2,10 @@
 
 use crate::analysis::sensors::colocation::Colocation;
 use crate::analysis::sensors::grouping::Grouping;
-use crate::analysis::sensors::wording::{list_item, sensors, set};
+use crate::analysis::sensors::wording::{sensors, set};
 use crate::finding::Offer;
+use crate::format::list_item;
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::{Finding, format};
 
@@ -143,7 +145,7 @@ fn levels_differ(colocation: &Colocation) -> Option<Finding> {
     let extremes = |signal: usize| {
         let mut leaders = roles.leaders(signal);
         leaders.retain(|&sensor| colocation.batch[sensor].is_some());
-        leaders.sort_by(|a, b| size(a).total_cmp(&size(b)));
+        leaders.order_by(|a, b| size(a).total_cmp(&size(b)));
         Some([*leaders.first()?, *leaders.last()?])
     };
     let is_wide = |[low, high]: &[usize; 2]| size(high) > OTHER_SCALE * size(low);

@@ -7,7 +7,7 @@ use super::{Sensor, Track, resolve};
 use crate::Error;
 use crate::analysis::sensors::Options;
 use crate::analysis::sensors::options::MAX_SHIFT;
-use crate::analysis::sensors::wording::list_item;
+use crate::format::list_item;
 use crate::observation::log::sensors::SensorLog;
 
 /// The units of a shift, and their lengths in seconds.

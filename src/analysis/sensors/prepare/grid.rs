@@ -4,6 +4,7 @@ use super::windows::{MIN_COVERAGE, SAME_RATE, Windows};
 use super::{Track, stamps};
 use crate::analysis::sensors::Stamps;
 use crate::estimate::sensors::Moments;
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::observation::log::sensors::Stamp;
 use crate::observation::sensors::Readings;
@@ -13,6 +14,9 @@ pub(crate) const MAX_CELLS: usize = 1 << 22;
 
 /// A held value fills at most this many cells, which bounds the table under a very short step.
 const MAX_HELD_CELLS: i64 = 1000;
+
+/// A reading within this share of a step of an instant was taken at it.
+const ON_TIME: f64 = 1e-6;
 
 /// Instants a `step` apart, one of which is `phase`.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +61,7 @@ pub(super) fn align(
         intervals[a].total_cmp(&intervals[b]).then(tracks[b].is_held().cmp(&tracks[a].is_held()))
     };
     let mut ranked: Vec<usize> = (0..tracks.len()).collect();
-    ranked.sort_by(by_interval);
+    ranked.order_by(by_interval);
     let fastest = ranked[0];
     let upper_quartile = ranked[(3 * (tracks.len() - 1)).div_ceil(4)];
     // The grid takes its step and its phase from this track.
@@ -149,7 +153,31 @@ fn on_periods(tracks: &[Track], base: usize) -> Aligned {
     }
 }
 
+/// The readings as they are, if all were taken together and on the grid, as one logger takes them.
+fn as_logged(tracks: &[Track], grid: Grid) -> Option<Aligned> {
+    let [first, _, ..] = tracks else { return None };
+    let is_alike = |track: &Track| !track.is_held() && track.times == first.times;
+    if first.len() > MAX_CELLS / tracks.len() || !tracks.iter().all(is_alike) {
+        return None;
+    }
+    let instant = |&time: &f64| Some(grid.place(time)).filter(|it| it.1).map(|it| grid.time(it.0));
+    let times: Vec<f64> = first.times.iter().map(instant).collect::<Option<_>>()?;
+    times.is_sorted_by(|a, b| a < b).then(|| Aligned {
+        readings: Readings::from_fn(times.len(), tracks.len(), |sample, sensor| {
+            Some(tracks[sensor].values[sample])
+        }),
+        times,
+        step: grid.step,
+        lengths: Vec::new(),
+        is_coarsened: false,
+        slow: None,
+    })
+}
+
 fn on_grid(tracks: &[Track], asked: Grid) -> Aligned {
+    if let Some(aligned) = as_logged(tracks, asked) {
+        return aligned;
+    }
     let mut grid = asked;
     loop {
         let columns: Vec<_> = tracks.iter().map(|track| grid.resample(track)).collect();
@@ -179,6 +207,12 @@ impl Grid {
 
     fn time(self, cell: i64) -> f64 {
         self.phase + cell as f64 * self.step
+    }
+
+    /// The cell of a time, and whether the time is that cell's own instant.
+    fn place(self, time: f64) -> (i64, bool) {
+        let cell = self.cell(time);
+        (cell, (time - self.time(cell)).abs() <= ON_TIME * self.step)
     }
 
     /// The track's value in each cell where it has one, in order.
@@ -219,20 +253,22 @@ impl Grid {
     /// Interpolates between consecutive readings, but never across a gap: beside one, a reading
     /// stands for its own cell.
     fn interpolate(self, Track { times, values, .. }: &Track) -> Vec<(i64, f64)> {
-        /// A reading within this share of a step of an instant was taken at it.
-        const ON_TIME: f64 = 1e-6;
         let mut cells: Vec<(i64, f64)> = Vec::with_capacity(times.len());
         let mut put = |cell: i64, value: f64, exact: bool| match cells.last_mut() {
             Some(last) if last.0 == cell && exact => last.1 = value,
             Some(last) if last.0 >= cell => {}
             _ => cells.push((cell, value)),
         };
-        for (index, (&time, &value)) in times.iter().zip(values).enumerate() {
-            let cell = self.cell(time);
-            put(cell, value, (time - self.time(cell)).abs() <= ON_TIME * self.step);
-            let next = times.get(index + 1).filter(|&next| next - time <= SAME_RATE * self.step);
-            let Some(&next) = next else { continue };
-            for between in cell..=self.cell(next) {
+        let mut places = times.iter().map(|&time| (time, self.place(time))).peekable();
+        for (index, &value) in values.iter().enumerate() {
+            let Some((time, (cell, is_on_time))) = places.next() else { break };
+            put(cell, value, is_on_time);
+            let Some(&(next, (next_cell, is_next_on_time))) = places.peek() else { break };
+            let has_none_between = is_on_time && is_next_on_time && next_cell == cell + 1;
+            if has_none_between || next - time > SAME_RATE * self.step {
+                continue;
+            }
+            for between in cell..=next_cell {
                 let share = (self.time(between) - time) / (next - time);
                 if share > ON_TIME && share < 1.0 {
                     put(between, value + share * (values[index + 1] - value), true);

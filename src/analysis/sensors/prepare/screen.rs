@@ -1,11 +1,11 @@
-//! Rejection the readings of a sensor that has failed, by comparing it with the others.
+//! Rejecting the readings of a sensor that has failed, by comparing it with the others.
 //!
 //! A reading is never dropped for being extreme alone: a cold night or a plume of smoke is extreme
 //! on every sensor, and is what reveals their gains.
 
-use crate::estimate::sensors::sampling::subsample_each;
+use crate::estimate::sensors::sampling::{any_of, subsample_each};
 use crate::estimate::sensors::{Calibration, rough};
-use crate::numeric::stats::{median, quantile};
+use crate::numeric::stats::{median, quantile, quantiles};
 use crate::observation::sensors::Readings;
 
 /// A reading is extreme beyond this many interquartile ranges outside its sensor's quartiles.
@@ -80,32 +80,33 @@ type Series = Vec<(usize, f64)>;
 pub(crate) fn screen(readings: &mut Readings) -> Vec<Rejection> {
     let (baselines, common) = baselines(readings);
     let mut known: Vec<f64> = common.iter().copied().filter(|value| !value.is_nan()).collect();
-    let [Some(low), Some(centre), Some(high)] = [0.25, 0.5, 0.75].map(|q| quantile(&mut known, q))
-    else {
+    let Some([low, centre, high]) = quantiles(&mut known, [0.25, 0.5, 0.75]) else {
         return Vec::new();
     };
     let wild = wild_samples(readings, &baselines, &common, centre);
     let mut rejections = Vec::new();
-    for (sensor, baseline) in baselines.iter().enumerate() {
-        let series: Series = readings.series(sensor).collect();
+    readings.each_series(|sensor, series| {
+        let baseline = &baselines[sensor];
         let mut faults = vec![None; series.len()];
-        mark_episodes(&series, &wild[sensor], baseline, &common, &mut faults);
-        let least = STUCK_STEPS * resolution(&series) * baseline.line.slope.abs();
-        mark_stuck(&series, baseline, &common, least.max(STUCK_RANGE * (high - low)), &mut faults);
-        mark_spikes(&series, baseline, &common, least.max(SPIKE_RANGE * (high - low)), &mut faults);
+        mark_episodes(series, &wild[sensor], baseline, &common, &mut faults);
+        let least = STUCK_STEPS * resolution(series) * baseline.line.slope.abs();
+        mark_stuck(series, baseline, &common, least.max(STUCK_RANGE * (high - low)), &mut faults);
+        mark_spikes(series, baseline, &common, least.max(SPIKE_RANGE * (high - low)), &mut faults);
         if faults.iter().all(Option::is_none) {
-            continue;
+            return;
         }
         for fault in [Fault::Dying, Fault::Stuck, Fault::Wild] {
             let marked = series.iter().zip(&faults).filter(|(_, mark)| **mark == Some(fault));
             let marked: Series = marked.map(|(&reading, _)| reading).collect();
-            marked.iter().for_each(|&(sample, _)| readings.set(sample, sensor, None));
             rejections.extend((!marked.is_empty()).then_some(Rejection {
                 sensor,
                 fault,
                 readings: marked,
             }));
         }
+    });
+    for Rejection { sensor, readings: marked, .. } in &rejections {
+        marked.iter().for_each(|&(sample, _)| readings.set(sample, *sensor, None));
     }
     rejections
 }
@@ -118,47 +119,48 @@ fn runs(series: &[(usize, f64)]) -> impl Iterator<Item = &[(usize, f64)]> {
 /// that are neither extreme nor part of an unusually long run.
 fn baselines(readings: &Readings) -> (Vec<Baseline>, Vec<f64>) {
     let mut plausible = readings.clone();
-    let baseline = |sensor| {
-        let series: Series = readings.series(sensor).collect();
+    let (mut baselines, mut values, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+    readings.each_series(|sensor, series| {
+        values.clear();
+        lengths.clear();
         // A run counts once, so that a sensor dead for most of the log still has its own quartiles.
-        let mut values: Vec<f64> = runs(&series).map(|run| run[0].1).collect();
-        let [low, high] = [0.25, 0.75].map(|share| quantile(&mut values, share).unwrap_or(0.0));
+        for run in runs(series) {
+            values.push(run[0].1);
+            lengths.push(run.len());
+        }
+        let [lowest, low, high, highest] =
+            quantiles(&mut values, [ENDS, 0.25, 0.75, 1.0 - ENDS]).unwrap_or_default();
         let fences = low - FENCE * (high - low)..=high + FENCE * (high - low);
-        let mut lengths: Vec<usize> = runs(&series).map(<[_]>::len).collect();
         let third = lengths.len().checked_sub(3).map_or(0, |at| *lengths.select_nth_unstable(at).1);
         let long = LONG_RUN.max(UNUSUAL_RUN * third);
-        let doubtful = runs(&series).filter(|run| run.len() >= long || !fences.contains(&run[0].1));
+        let doubtful = runs(series).filter(|run| run.len() >= long || !fences.contains(&run[0].1));
         doubtful.flatten().for_each(|&(sample, _)| plausible.set(sample, sensor, None));
-        let [low, high] =
-            [ENDS, 1.0 - ENDS].map(|share| quantile(&mut values, share).unwrap_or(0.0));
-        Baseline { fences, bulk: low..high, line: Calibration::IDENTITY, scale: 0.0 }
-    };
-    let mut baselines: Vec<Baseline> = (0..readings.sensors()).map(baseline).collect();
-    // The first median is of raw readings, and jumps whenever a sensor drops out.
-    let mut common = median_signal(&plausible, &baselines);
+        let (bulk, line) = (lowest..highest, Calibration::IDENTITY);
+        baselines.push(Baseline { fences, bulk, line, scale: 0.0 });
+    });
     let sensors = Vec::from_iter(0..readings.sensors());
     let chosen = subsample_each(&plausible, &sensors, rough::ENOUGH_POINTS, |_, _| true);
+    let is_chosen = any_of(&chosen, readings.samples());
+    // The first median is of raw readings, and jumps whenever a sensor drops out.
     for _ in 0..2 {
+        let common = median_signal(&plausible, &baselines, &|sample| is_chosen[sample]);
         for (sensor, baseline) in baselines.iter_mut().enumerate() {
             let pair = |&sample: &usize| Some([plausible.get(sample, sensor)?, common[sample]]);
             let pairs: Vec<_> = chosen[sensor].samples.iter().filter_map(pair).collect();
             (baseline.line, baseline.scale) = rough::line(&pairs).unwrap_or((baseline.line, 0.0));
         }
-        common = median_signal(&plausible, &baselines);
     }
+    let common = median_signal(&plausible, &baselines, &|_| true);
     (baselines, common)
 }
 
-fn median_signal(readings: &Readings, baselines: &[Baseline]) -> Vec<f64> {
-    let mut values = Vec::new();
-    let at = |sample| {
-        values.clear();
-        values.extend(
-            readings.present(sample).map(|(sensor, raw)| baselines[sensor].line.apply(raw)),
-        );
-        median(&mut values).unwrap_or(f64::NAN)
-    };
-    (0..readings.samples()).map(at).collect()
+fn median_signal(
+    readings: &Readings,
+    baselines: &[Baseline],
+    is_wanted: &dyn Fn(usize) -> bool,
+) -> Vec<f64> {
+    let lines: Vec<_> = baselines.iter().map(|baseline| baseline.line).enumerate().collect();
+    rough::median_signal(readings, &lines, 1, is_wanted)
 }
 
 /// For each sensor, the samples at which it is extreme and the others do not bear it out.

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Sensor, Track};
 use crate::analysis::sensors::colocation::MAX_SENSORS;
-use crate::analysis::sensors::wording::{list_item, names};
+use crate::analysis::sensors::wording::names;
 use crate::analysis::sensors::{Options, Status};
+use crate::format::list_item;
 use crate::numeric::missing;
 use crate::observation::Timestamp;
 use crate::observation::log::sensors::SensorLog;

@@ -93,8 +93,11 @@ impl Track {
         let early = self.times[tenth];
         let late = self.times[last - tenth];
         let margin = STRAY_SPANS * (late - early);
-        let keep: Vec<bool> =
-            self.times.iter().map(|time| (early - margin..=late + margin).contains(time)).collect();
+        let is_near = |time| (early - margin..=late + margin).contains(time);
+        if is_near(&self.times[0]) && is_near(&self.times[last]) {
+            return 0;
+        }
+        let keep: Vec<bool> = self.times.iter().map(is_near).collect();
         self.retain(&keep)
     }
 

@@ -13,15 +13,16 @@ use crate::apply::corrections::{Corrections, Model, Nanos};
 use crate::apply::{Saved, names};
 use crate::finding::{without_offers, worst_first};
 use crate::format::{self, list, plus_minus};
+use crate::numeric::order::Order;
 use crate::numeric::stats::mean;
 use crate::observation::Timestamp;
 use crate::observation::log::sensors::{Axis, SensorLog};
 use crate::scene::{Row, Table};
 use crate::{Error, Finding};
 
-/// Student's t for a 95 % interval with the nine degrees of freedom of one jackknife. A difference
-/// has up to twice as many, so the interval errs on the wide side.
-const T_95: f64 = 2.262;
+/// A difference of two fits has up to twice the degrees of freedom of one, so this errs on the wide
+/// side.
+const T_95: f64 = crate::estimate::sensors::SensorFit::T_95;
 
 const NANOS_PER_DAY: f64 = 86_400e9;
 
@@ -85,7 +86,7 @@ impl Drift {
                 continue;
             };
             let mut pair = [sensor.clone(), partner.clone()];
-            pair.sort_by_key(|it| middle(it).filter(|_| is_dated));
+            pair.order_by_key(|it| middle(it).filter(|_| is_dated));
             nodes.push(SensorDrift::new(&sensor.id, &pair, is_dated));
             pairs.insert(sensor.id.clone(), pair);
         }

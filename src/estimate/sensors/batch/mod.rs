@@ -6,6 +6,7 @@
 //! noise would put into its slope. That is the correction that (30) makes to (5).
 
 mod chain;
+mod member;
 mod solver;
 mod sums;
 pub(super) mod weights;
@@ -42,6 +43,11 @@ pub struct SensorFit {
     pub samples: usize,
     /// How many of those were outliers, and given less than half weight.
     pub outliers: usize,
+}
+
+impl SensorFit {
+    /// A 95 % margin in standard errors: Student's t for the jackknife's nine degrees of freedom.
+    pub(crate) const T_95: f64 = 2.262;
 }
 
 impl Batch {

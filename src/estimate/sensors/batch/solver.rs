@@ -1,11 +1,12 @@
 //! The iteration that fits the sensors of one signal.
 
 use super::SensorFit;
-use super::sums::{self, BLOCKS, Model, Sums};
+use super::member::{Member, Vote};
+use super::sums::{self, Model, Tally};
 use super::weights::{self, LEEWAY, OUTLIER};
-use crate::estimate::sensors::sampling::subsample_each;
+use crate::estimate::sensors::sampling::{any_of, subsample_each};
 use crate::estimate::sensors::{Calibration, Lines, Moments, Roles, noise, rough};
-use crate::numeric::stats::{mean, median};
+use crate::numeric::stats::mean;
 use crate::observation::sensors::Readings;
 
 /// Sensors that all overlap converge in a few rounds.
@@ -29,6 +30,9 @@ const ROUNDING: f64 = 1e-12;
 /// A sensor must be compared at this many samples to be given a line.
 const MIN_SAMPLES: usize = 3;
 
+/// The samples that are worked on together.
+const CHUNK: usize = 64;
+
 pub(super) struct Solver<'a> {
     readings: &'a Readings,
     roles: &'a Roles,
@@ -37,34 +41,6 @@ pub(super) struct Solver<'a> {
     /// The signal at each sample; NaN where there is nothing to compare with.
     signal: Vec<f64>,
     moments: Moments,
-}
-
-#[derive(Default)]
-struct Member {
-    sensor: usize,
-    /// Whether its readings go into the signal.
-    defines: bool,
-    line: Option<Calibration>,
-    raw: Moments,
-    /// The scale of its residuals, and the variance of its white noise.
-    scale: f64,
-    noise: f64,
-    /// The number of samples at which it can be compared, and some of them.
-    samples: usize,
-    some_samples: Vec<usize>,
-    tally: Tally,
-}
-
-/// What one pass over the samples found for one sensor.
-#[derive(Default)]
-struct Tally {
-    blocks: [Sums; BLOCKS],
-    /// The block that is being filled.
-    block: usize,
-    samples: usize,
-    outliers: usize,
-    weight: f64,
-    squares: f64,
 }
 
 impl<'a> Solver<'a> {
@@ -88,12 +64,14 @@ impl<'a> Solver<'a> {
             sensors.iter().zip(Moments::of_some(readings, &sensors)).map(member).collect();
         let moments = Moments::default();
         let mut solver = Self { readings, roles, offsets_only, members, signal: vec![], moments };
-        // The first median is of raw readings, and jumps whenever a sensor drops out.
-        for _ in 0..2 {
-            solver.take_median();
-            solver.choose_samples(&sensors);
-            solver.draw_rough_lines();
-        }
+        // The first median is of raw readings, and jumps whenever a sensor drops out. It serves
+        // only the first rough lines, and so is needed only at their samples.
+        let is_chosen = solver.choose_samples(&sensors);
+        solver.take_median(&|sample| is_chosen[sample]);
+        solver.draw_rough_lines();
+        solver.choose_samples(&sensors);
+        solver.take_median(&|_| true);
+        solver.draw_rough_lines();
         solver
     }
 
@@ -138,29 +116,36 @@ impl<'a> Solver<'a> {
         if self.blind() { 2 } else { 1 }
     }
 
-    fn take_median(&mut self) {
-        let mut values = Vec::new();
+    /// The sensors whose readings go into the signal, with their lines.
+    fn defining(&self) -> Vec<(usize, Calibration)> {
         let defining = self.members.iter().filter(|member| member.defines);
-        let lines: Vec<_> = defining.filter_map(|it| Some((it.sensor, it.line?))).collect();
-        let at = |sample| {
-            values.clear();
-            for (sensor, line) in &lines {
-                values.extend(self.readings.get(sample, *sensor).map(|raw| line.apply(raw)));
-            }
-            median(&mut values).filter(|_| values.len() >= self.quorum()).unwrap_or(f64::NAN)
-        };
-        self.signal = (0..self.readings.samples()).map(at).collect();
+        defining.filter_map(|member| Some((member.sensor, member.line?))).collect()
+    }
+
+    fn take_median(&mut self, is_wanted: &dyn Fn(usize) -> bool) {
+        self.signal =
+            rough::median_signal(self.readings, &self.defining(), self.quorum(), is_wanted);
         let known: Vec<f64> = self.signal.iter().copied().filter(|value| !value.is_nan()).collect();
         self.moments = Moments::of(&known);
     }
 
-    fn choose_samples(&mut self, sensors: &[usize]) {
-        let has_signal = |sample: usize, _| !self.signal[sample].is_nan();
-        let chosen = subsample_each(self.readings, sensors, rough::ENOUGH_POINTS, has_signal);
+    /// Gives each member some of the samples that have a signal, and says which any was given.
+    fn choose_samples(&mut self, sensors: &[usize]) -> Vec<bool> {
+        let (readings, defining) = (self.readings, self.defining());
+        let has_quorum = |sample| {
+            let mut present =
+                defining.iter().filter_map(|&(sensor, _)| readings.get(sample, sensor));
+            present.nth(self.quorum() - 1).is_some()
+        };
+        let has_signal: Vec<bool> = (0..readings.samples()).map(has_quorum).collect();
+        let chosen =
+            subsample_each(readings, sensors, rough::ENOUGH_POINTS, |sample, _| has_signal[sample]);
+        let is_chosen = any_of(&chosen, readings.samples());
         for (member, chosen) in self.members.iter_mut().zip(chosen) {
             member.samples = chosen.total;
             member.some_samples = chosen.samples;
         }
+        is_chosen
     }
 
     /// Some of a member's readings, each with the signal at the time.
@@ -210,63 +195,36 @@ impl<'a> Solver<'a> {
     }
 
     /// One pass over the samples: weighs each reading, renews the signal, and sums for the lines.
+    /// It takes a sensor at a time through each chunk of samples, so that its sums stay in registers.
     #[inline(never)]
     fn accumulate(&mut self) {
         self.members.iter_mut().for_each(|member| member.tally = Tally::default());
-        let blind = self.blind();
-        let quorum = self.quorum();
+        let (blind, quorum, Moments { mean, sd }) = (self.blind(), self.quorum(), self.moments);
         let rounding =
             ROUNDING * self.members.iter().map(|member| member.raw.mean.abs()).fold(0.0, f64::max);
         let mut fitted: Vec<_> =
             self.members.iter_mut().filter_map(|member| Some((member.line?, member))).collect();
-        // For each of those, the reading, its calibrated value and its weight.
-        let mut present = vec![None; fitted.len()];
-        for (sample, signal) in self.signal.iter_mut().enumerate().filter(|(_, x)| !x.is_nan()) {
-            let leeway =
-                rounding + LEEWAY * (self.moments.sd + (*signal - self.moments.mean).abs());
-            let mut total = 0.0;
-            let mut sum = 0.0;
-            let mut contributors = 0;
-            for ((line, member), weighed) in fitted.iter().zip(&mut present) {
-                let Some(raw) = self.readings.get(sample, member.sensor) else {
-                    *weighed = None;
-                    continue;
-                };
-                let value = line.apply(raw);
-                let is_reference = member.defines && !blind;
-                let weight = if is_reference {
-                    1.0
-                } else {
-                    weights::of(value - *signal, member.scale + leeway)
-                };
-                if member.defines && weight > 0.0 {
-                    total += weight;
-                    sum += weight * value;
-                    contributors += 1;
+        // For each of those and each sample of the chunk, the reading or NaN, and its weight.
+        let mut weighed = vec![[[0.0; 2]; CHUNK]; fitted.len()];
+        let mut votes = Vec::with_capacity(CHUNK);
+        for (chunk, signals) in self.signal.chunks_mut(CHUNK).enumerate() {
+            votes.clear();
+            let leeway = |signal: f64| rounding + LEEWAY * (sd + (signal - mean).abs());
+            votes.extend(signals.iter().map(|&signal| Vote::new(signal, leeway(signal))));
+            for ((line, member), cells) in fitted.iter().zip(&mut weighed) {
+                let raws = self.readings.column(member.sensor, chunk * CHUNK);
+                for ((vote, cell), raw) in votes.iter_mut().zip(cells).zip(raws) {
+                    *cell = match raw.filter(|_| vote.has_signal()) {
+                        Some(raw) => [raw, vote.weigh(line.apply(raw), member, blind)],
+                        None => [f64::NAN, 0.0],
+                    };
                 }
-                *weighed = Some([raw, value, weight]);
             }
-            let is_known = contributors >= quorum;
-            if is_known {
-                *signal = sum / total;
+            for (vote, signal) in votes.iter_mut().zip(signals) {
+                *signal = vote.settle(quorum);
             }
-            let (signal, share) = (*signal, 1.0 / total);
-            let centred = signal - self.moments.mean;
-            for ((_, member), weighed) in fitted.iter_mut().zip(&present) {
-                let Some([raw, value, weight]) = *weighed else { continue };
-                let weight = if is_known { weight } else { 0.0 };
-                let own_share = if member.defines && is_known { weight * share } else { 0.0 };
-                let tally = &mut member.tally;
-                while (tally.block + 1) * member.samples <= tally.samples * BLOCKS
-                    && tally.block + 1 < BLOCKS
-                {
-                    tally.block += 1;
-                }
-                tally.blocks[tally.block].add(weight, raw - member.raw.mean, centred, own_share);
-                tally.samples += 1;
-                tally.outliers += usize::from(weight < OUTLIER);
-                tally.weight += weight;
-                tally.squares += weight * (value - signal) * (value - signal);
+            for ((line, member), cells) in fitted.iter_mut().zip(&weighed) {
+                member.add(*line, cells, &votes, mean);
             }
         }
     }

@@ -1,9 +1,10 @@
 //! The weighted sums behind one sensor's line, kept by stretch of time for the jackknife.
 
+use super::weights::OUTLIER;
 use crate::estimate::sensors::Moments;
 
 /// The jackknife's blocks are few and long, so that a slow error stays within one.
-pub(super) const BLOCKS: usize = 10;
+const BLOCKS: usize = 10;
 
 /// At most this share of a sensor's variance is put down to noise: beyond it, taking the noise
 /// out would leave a slope that is little but sampling error.
@@ -33,9 +34,53 @@ pub(super) enum Model {
     Line { noise: f64, slope: f64 },
 }
 
+/// What one reading adds to the sums.
+pub(super) struct Term {
+    pub weight: f64,
+    pub y: f64,
+    pub x: f64,
+    pub own_share: f64,
+    pub residual: f64,
+}
+
+/// What one pass over the samples found for one sensor.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub blocks: [Sums; BLOCKS],
+    /// The block that is being filled.
+    block: usize,
+    pub samples: usize,
+    pub outliers: usize,
+    pub weight: f64,
+    pub squares: f64,
+}
+
+impl Tally {
+    /// Adds the next few of a sensor's readings, of which there are `total`.
+    #[inline]
+    pub fn add(&mut self, terms: impl Iterator<Item = Term>, total: usize) {
+        let mut sums = self.blocks[self.block];
+        let Self { mut samples, mut outliers, mut weight, mut squares, .. } = *self;
+        for term in terms {
+            while (self.block + 1) * total <= samples * BLOCKS && self.block + 1 < BLOCKS {
+                self.blocks[self.block] = std::mem::take(&mut sums);
+                self.block += 1;
+            }
+            sums.add(&term);
+            samples += 1;
+            outliers += usize::from(term.weight < OUTLIER);
+            weight += term.weight;
+            squares += term.weight * term.residual * term.residual;
+        }
+        self.blocks[self.block] = sums;
+        (self.samples, self.outliers, self.weight, self.squares) =
+            (samples, outliers, weight, squares);
+    }
+}
+
 impl Sums {
     #[inline]
-    pub fn add(&mut self, weight: f64, y: f64, x: f64, own_share: f64) {
+    fn add(&mut self, &Term { weight, y, x, own_share, .. }: &Term) {
         self.weight += weight;
         self.y += weight * y;
         self.x += weight * x;

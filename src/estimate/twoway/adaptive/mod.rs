@@ -14,7 +14,7 @@ use self::local_skew::Slope;
 use self::mean_skew::MeanSkew;
 use self::one_sided::QuietDirection;
 use self::steps::{Change, RUN, StepDetector};
-use super::sample::slide;
+use super::window::Window;
 use super::{Component, Error, Estimate, Estimator, Mixture, OffsetLine, Options, Origin, Sample};
 use crate::numeric::stats;
 use crate::observation::twoway::Exchange;
@@ -34,12 +34,11 @@ const TAIL_ALLOWANCE: f64 = 3.0;
 /// work is done by [`estimate`](Estimator::estimate), so call that only when it is wanted.
 #[derive(Clone, Debug)]
 pub struct Adaptive {
-    window_length: usize,
     resolution: f64,
     origin: Option<Origin>,
-    window: Vec<Sample>,
+    window: Window<Sample>,
     /// The last few exchanges are kept exactly, because a step moves the origin.
-    latest: Vec<Exchange>,
+    latest: Window<Exchange>,
     detector: StepDetector,
     mean_skew: MeanSkew,
     absorbed: usize,
@@ -66,11 +65,10 @@ impl Adaptive {
         options.check()?;
 
         Ok(Self {
-            window_length: options.window,
             resolution: options.resolution,
             origin: None,
-            window: Vec::new(),
-            latest: Vec::new(),
+            window: Window::new(options.window),
+            latest: Window::new(RUN),
             detector: StepDetector::default(),
             mean_skew: MeanSkew::new(options.resolution),
             absorbed: 0,
@@ -159,7 +157,7 @@ impl Adaptive {
     fn restart(&mut self) {
         self.mean_skew.end_segment(self.window[self.window.len() - RUN].time);
         let origin = self.origin.insert(Origin::at(&self.latest[RUN - 1]));
-        self.window = self.latest.iter().map(|exchange| origin.sample(exchange)).collect();
+        self.window.replace(self.latest.iter().map(|exchange| origin.sample(exchange)).collect());
         self.window.iter().for_each(|&sample| self.mean_skew.push(sample));
         self.steps.push(self.absorbed - RUN);
     }
@@ -168,13 +166,13 @@ impl Adaptive {
 impl Estimator for Adaptive {
     fn absorb(&mut self, exchange: &Exchange) {
         let sample = self.origin.get_or_insert_with(|| Origin::at(exchange)).sample(exchange);
-        slide(&mut self.window, sample, self.window_length);
-        slide(&mut self.latest, *exchange, RUN);
+        self.window.push(sample);
+        self.latest.push(*exchange);
         self.mean_skew.push(sample);
         self.absorbed += 1;
         match self.detector.check(&self.window, self.resolution) {
             Some(Change::Step) => self.restart(),
-            Some(Change::Bend) => drop(self.window.drain(..self.window.len() - 2 * RUN)),
+            Some(Change::Bend) => self.window.keep_latest(2 * RUN),
             None => {}
         }
     }

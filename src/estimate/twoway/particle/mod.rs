@@ -6,7 +6,8 @@ mod igmkpf;
 
 use self::gmkpf::Gmkpf;
 use self::igmkpf::NoiseFit;
-use super::sample::{NANOSECOND, WARM_UP, slide, variance};
+use super::sample::{NANOSECOND, WARM_UP, variance};
+use super::window::Window;
 use super::{Component, Error, Estimate, Estimator, Mixture, Options, Origin, Sample};
 use crate::numeric::stats;
 use crate::observation::twoway::Exchange;
@@ -21,7 +22,7 @@ pub struct ParticleFilter {
     options: Options,
     iterative: bool,
     origin: Option<Origin>,
-    window: Vec<Sample>,
+    window: Window<Sample>,
     fit: NoiseFit,
     /// `None` while a single exchange is all that there is to tell the noise by.
     running: Option<(Gmkpf, Mixture)>,
@@ -39,7 +40,7 @@ impl ParticleFilter {
             options: options.clone(),
             iterative: false,
             origin: None,
-            window: Vec::new(),
+            window: Window::new(options.window),
             fit: NoiseFit::default(),
             running: None,
         })
@@ -78,7 +79,7 @@ impl ParticleFilter {
 
     fn remember(&mut self, exchange: &Exchange) -> Sample {
         let sample = self.origin.get_or_insert_with(|| Origin::at(exchange)).sample(exchange);
-        slide(&mut self.window, sample, self.options.window);
+        self.window.push(sample);
         sample
     }
 

@@ -2,12 +2,12 @@
 
 use super::{Frame, colour};
 use crate::analysis::sensors::colocation::MAX_SENSORS;
-use crate::analysis::sensors::wording::list_item;
 use crate::analysis::sensors::{Accuracy, Node, Status};
 use crate::estimate::sensors::Calibration;
-use crate::format::{self, UNKNOWN};
+use crate::format::{self, UNKNOWN, list_item};
 use crate::lab::answer::POLYNOMIAL_DIGITS;
 use crate::lab::labels::shortened;
+use crate::numeric::order::Order;
 use crate::numeric::stats::median;
 use crate::scene::{Colour, Offer, Panel, Row, Table};
 
@@ -42,7 +42,7 @@ fn rows(
     let ids = shortened(&nodes.iter().map(|node| node.id.as_str()).collect::<Vec<_>>());
     let members = &frame.colocation.members;
     let mut order: Vec<usize> = (0..nodes.len()).collect();
-    order.sort_by_key(|&at| members[at].column.is_none());
+    order.order_by_key(|&at| members[at].column.is_none());
     let row = |at: usize| {
         let status = nodes[at].status;
         let cells = [vec![ids[at].into()], cells(&nodes[at])].concat();
