@@ -7,6 +7,8 @@
 //! The modules hidden from this documentation serve the `motewise` command and the web page.
 //! They may change in any release.
 
+#![deny(unsafe_code)]
+
 pub mod analysis;
 pub mod estimate;
 pub mod observation;
@@ -14,6 +16,7 @@ pub mod read;
 
 mod error;
 mod finding;
+mod light;
 mod sheet;
 
 pub use error::Error;

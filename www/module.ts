@@ -3,10 +3,15 @@
  * whole one when a log is opened. Each is compiled once, for the page and for every worker.
  */
 
-import init from "./wasm/motewise.js";
+import * as lightBindings from "./wasm/motewise.js";
 import wholeUrl from "./wasm/motewise_bg.wasm?url";
 
 export type Build = "light" | "whole";
+
+type Bindings = Pick<
+  typeof lightBindings,
+  "Painter" | "readStretch" | "writeStretch" | "fieldMeanings" | "linePieces" | "pointedMapping"
+>;
 
 /** Only `cargo xtask dist` makes a light build. Elsewhere the whole one is loaded in its place. */
 function lightUrl(): string {
@@ -21,12 +26,35 @@ function lightUrl(): string {
 
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
+let whole: Bindings | undefined;
+
 /** Starts the page's own instance. */
 export async function loadModule(): Promise<void> {
-  await init({ module_or_path: await compiledModule("light") });
+  await lightBindings.default({ module_or_path: await compiledModule("light") });
 }
 
-export function compiledModule(build: Build): Promise<WebAssembly.Module> {
+/** The page's most capable instance. What draws or describes a log must come from here. */
+export function bindings(): Bindings {
+  return whole ?? lightBindings;
+}
+
+/**
+ * The module for a worker. Before a worker gets the whole one, the page has its own instance of it.
+ * From then on simulations take it too, since it is the quicker.
+ */
+export async function moduleFor(build: Build): Promise<WebAssembly.Module> {
+  if (import.meta.env.MODE === "offline" || (build === "light" && !whole)) {
+    return compiledModule("light");
+  }
+  const module = await compiledModule("whole");
+  // Bindings hold one instance, so the query asks for a second copy of them.
+  const own = await import("./wasm/motewise.js?whole");
+  await own.default({ module_or_path: module });
+  whole = own;
+  return module;
+}
+
+function compiledModule(build: Build): Promise<WebAssembly.Module> {
   const url = build === "light" ? lightUrl() : wholeUrl;
   const module = compiled.get(url) ?? compile(url, build);
   compiled.set(url, module);

@@ -23,7 +23,7 @@ use self::args::{Cli, Command, Common, Extent, Inputs};
 use self::outputs::Outputs;
 use self::progress::{Bar, DETECTING};
 use self::saving::Saving;
-use crate::lab::{self, Goal, Results, Route, Session};
+use crate::lab::{self, Goal, Route, Session};
 use crate::trace::own::Written;
 use crate::trace::{self, File, ImportError, Request, Source};
 use crate::{Error, read};
@@ -87,7 +87,9 @@ fn execute(command: Command) -> Result<String, Failure> {
             let route = Route::strict(lab::find(&lab)?, preset.into_iter().chain(common.pairs()))?;
             let saving = Saving::plan(Outputs::new(common.force), &common, trace_out.as_deref())?;
             let bar = Bar::new("Simulating");
-            let results = conclude(Session::open(route, None)?, saving, &[], &bar)?;
+            let mut session = Session::open(route, None)?;
+            saving.run(&mut session, &[], &bar)?;
+            let results = session.results()?;
             Ok(if common.json { results.to_json() } else { summary::whole(&results) })
         }
         Command::Replay { inputs, save_mapping, extent, common } => {
@@ -139,18 +141,18 @@ fn replay(
     let alone = alone.map(|name| ("estimators".to_owned(), name.to_owned()));
     let route = Route::strict(lab, alone.into_iter().chain(common.pairs()))?;
     bar.wait("Analysing");
-    let session = Session::open(route, Some(Rc::new(log)))?;
+    let mut session = Session::open(route, Some(Rc::new(log)))?;
     if is_brief && !common.json && !common.saves_results() && common.header.is_none() {
         bar.follow(|more_time| session.work(Goal::Results, more_time))?;
         if let Some(results) = session.brief()? {
             return Ok(summary::brief(&results));
         }
     }
-    let results = conclude(session, saving, &sources(&files), &bar)?;
+    saving.run(&mut session, &sources(&files), &bar)?;
     Ok(match (common.json, is_brief) {
-        (true, _) => results.to_json(),
-        (false, true) => summary::brief(&results),
-        (false, false) => summary::whole(&results),
+        (true, _) => session.results()?.to_json(),
+        (false, true) => summary::brief(&session.results_to_show()?),
+        (false, false) => summary::whole(&session.results_to_show()?),
     })
 }
 
@@ -178,15 +180,4 @@ fn open(paths: &[PathBuf]) -> Result<Vec<File>, Error> {
 
 fn sources(files: &[File]) -> Vec<&dyn Source> {
     files.iter().map(|file| file as &dyn Source).collect()
-}
-
-/// Runs to the end, and saves the files that were asked for.
-fn conclude(
-    mut session: Session,
-    saving: Saving,
-    sources: &[&dyn Source],
-    bar: &Bar,
-) -> Result<Results, Error> {
-    saving.run(&mut session, sources, bar)?;
-    session.results()
 }

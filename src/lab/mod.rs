@@ -44,6 +44,7 @@ pub use tour::{Sight, TourStep, fill_in};
 
 use crate::Error;
 use crate::format::labels;
+use crate::light::IS_LIGHT;
 use crate::trace::Log;
 
 /// Every lab, in the order of the page's tabs.
@@ -54,11 +55,6 @@ pub const LABS: &[&Lab] = &[
     &linked(twoway::LAB),
     &linked(tdma::LAB),
 ];
-
-/// Whether this is the page's light module, which only simulates. `cargo xtask dist` builds it
-/// beside the whole one. The compiler leaves out whatever this makes unreachable.
-pub(crate) const IS_LIGHT: bool =
-    cfg!(target_arch = "wasm32") && option_env!("MOTEWISE_LIGHT").is_some();
 
 const fn linked(lab: Lab) -> Lab {
     if IS_LIGHT { Lab { replay: |_, _| unreachable!("there are no logs"), ..lab } } else { lab }

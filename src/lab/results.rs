@@ -71,6 +71,7 @@ pub struct Results {
     pub estimators: Vec<(&'static str, EstimatorResults)>,
     /// What `apply` needs of the answer, where that corrects anything.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(light_module, serde(skip))]
     pub corrections: Option<Corrections>,
     #[serde(flatten)]
     pub extra: Fields,

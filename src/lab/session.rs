@@ -6,6 +6,7 @@ use super::instrument::{CloseUp, Framing, Selection, Sorting};
 use super::timeline::Timeline;
 use super::{Answer, Download, Effect, Goal, Progress, Results, Route, Run, View};
 use crate::Error;
+use crate::light::{IS_LIGHT, Logged};
 use crate::scene::Scene;
 use crate::trace::Log;
 
@@ -16,7 +17,7 @@ use crate::trace::Log;
 pub struct Session {
     route: Route,
     /// `None` for a simulation.
-    selection: Option<Selection>,
+    selection: Option<Logged<Selection>>,
     timeline: Timeline,
     framing: Framing,
     close_up: Option<CloseUp>,
@@ -26,12 +27,15 @@ impl Session {
     /// Starts a replay of `log`, or a simulation if there is none, at step 0.
     pub fn open(route: Route, log: Option<Rc<Log>>) -> Result<Self, Error> {
         let settings = &route.setup.settings;
-        let selection = log.map(|log| Selection::new(log, settings)).transpose()?;
+        // The light module is never given a log, but the compiler cannot tell.
+        let log = log.filter(|_| !IS_LIGHT);
+        let selection =
+            log.map(|log| Selection::new(log, settings).map(Logged::new)).transpose()?;
         let run = match &selection {
             Some(selection) => (route.lab.replay)(&route.setup, &selection.kept)?,
             None => (route.lab.simulate)(&route.setup)?,
         };
-        let framing = Framing::new(settings, run.as_ref(), selection.as_ref())?;
+        let framing = Framing::new(settings, run.as_ref(), selection.as_deref())?;
         let close_up = framing.window().and_then(|window| CloseUp::new(run.as_ref(), window));
         Ok(Self { route, selection, timeline: Timeline::new(run), framing, close_up })
     }
@@ -71,7 +75,7 @@ impl Session {
     }
 
     pub fn selection(&self) -> Option<&Selection> {
-        self.selection.as_ref()
+        self.selection.as_deref()
     }
 
     pub fn sorting(&self) -> &Sorting {
@@ -161,15 +165,20 @@ impl Session {
 
     /// The results of the whole run, wherever the present is.
     pub fn results(&mut self) -> Result<Results, Error> {
-        self.finish(&mut || true)?;
-        let (outcome, answer) = (self.last()?.outcome(), self.answer()?);
+        let results = self.results_to_show()?;
         let last = self.last()?;
-        let corrections = answer.as_ref().and_then(|answer| last.corrections(answer.estimator));
+        let corrections = results.answer.as_ref().and_then(|it| last.corrections(it.estimator));
         let log = self.selection().map(|it| &*it.kept);
-        let results = Results::new(&self.route, log, outcome, answer);
         let tick_hz = results.settings.get("tick_hz").and_then(serde_json::Value::as_f64);
         let corrections = corrections.zip(log).map(|(own, log)| own.read_from(log, tick_hz));
         Ok(Results { corrections, ..results })
+    }
+
+    /// The same without their corrections, which only `apply` reads and which take a while.
+    pub fn results_to_show(&mut self) -> Result<Results, Error> {
+        self.finish(&mut || true)?;
+        let (outcome, answer) = (self.last()?.outcome(), self.answer()?);
+        Ok(Results::new(&self.route, self.selection().map(|it| &*it.kept), outcome, answer))
     }
 
     /// The results as far as the answer needs them, if the lab has a short way to those.

@@ -5,6 +5,8 @@ use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
+use crate::light::IS_LIGHT;
+
 /// A lab only marks an axis as one of time. The session fills this in, and gives all such axes of
 /// a scene one origin and one zoom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,14 +23,20 @@ pub struct TimeAxis {
 impl TimeAxis {
     /// The date at a value of the axis, to the millisecond.
     pub fn date(&self, value: f64) -> Option<DateTime> {
-        let millis = ((self.epoch? + value) * 1e3).round();
+        let millis = ((self.epoch()? + value) * 1e3).round();
         let instant = Timestamp::from_millisecond(millis as i64).ok();
         instant.filter(|_| millis.is_finite()).map(|instant| TimeZone::UTC.to_datetime(instant))
     }
 
     /// The value of the axis at a date.
     pub fn value(&self, date: DateTime) -> Option<f64> {
-        let instant = TimeZone::UTC.to_timestamp(date).ok()?;
-        Some(instant.as_millisecond() as f64 / 1e3 - self.epoch?)
+        let epoch = self.epoch()?;
+        Some(TimeZone::UTC.to_timestamp(date).ok()?.as_millisecond() as f64 / 1e3 - epoch)
+    }
+
+    /// Only a log has dates, so the light module needs no calendar.
+    #[inline]
+    fn epoch(&self) -> Option<f64> {
+        self.epoch.filter(|_| !IS_LIGHT)
     }
 }

@@ -9,7 +9,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::import::Files;
-use super::{from_js, to_js};
+use super::{from_js, require_whole_module, to_js};
 use crate::apply::{self, Applied, CorrectedFile, Drift, Saved};
 use crate::scene::Table;
 use crate::trace::{ImportError, Mapping, Report, Request};
@@ -74,6 +74,7 @@ impl Corrected {
         request: JsValue,
         progress: Option<Function>,
     ) -> Result<Corrected, JsValue> {
+        require_whole_module();
         let RequestFields { after, mapping, map, settings } = from_js(request)?;
         let (first, later) = (saved(from_js(results)?)?, after.map(saved).transpose()?);
         let mapping = mapping.as_deref().map(Mapping::from_json).transpose().map_err(thrown)?;
@@ -89,10 +90,12 @@ impl Corrected {
 
     /// The document that `apply --json` prints.
     pub fn json(&self) -> String {
+        require_whole_module();
         self.0.to_json()
     }
 
     pub fn view(&self) -> JsValue {
+        require_whole_module();
         let Applied { text, import, findings, files, drift, .. } = &self.0;
         let validation =
             self.0.validation_table().map(|table| Section::new("Validation", None, table));
@@ -109,6 +112,7 @@ impl Corrected {
 
     /// All the files in one archive.
     pub fn zip(&self) -> Result<Vec<u8>, JsError> {
+        require_whole_module();
         let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
         for file in &self.0.files {
             archive.start_file(&file.name, SimpleFileOptions::default())?;
@@ -121,12 +125,14 @@ impl Corrected {
 /// The document that `drift --json` prints.
 #[wasm_bindgen]
 pub fn drift(before: JsValue, after: JsValue) -> Result<String, JsError> {
+    require_whole_module();
     Ok(between(before, after)?.to_json())
 }
 
 /// What the page shows of two results before it has any logs.
 #[wasm_bindgen(js_name = driftView)]
 pub fn drift_view(before: JsValue, after: JsValue) -> Result<JsValue, JsError> {
+    require_whole_module();
     let drift = between(before, after)?;
     let tables = vec![Section::new("Drift", None, drift.table())];
     Ok(to_js(&View {
@@ -141,6 +147,7 @@ pub fn drift_view(before: JsValue, after: JsValue) -> Result<JsValue, JsError> {
 /// The corrections of some results as a C header.
 #[wasm_bindgen]
 pub fn header(results: JsValue) -> Result<String, JsError> {
+    require_whole_module();
     Ok(apply::header(&saved(from_js(results)?)?))
 }
 

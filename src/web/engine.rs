@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 use super::import::Files;
 use super::log::Log;
 use super::summary::Summary;
-use super::{refusal, to_js};
+use super::{refusal, require_whole_module, to_js};
 use crate::lab::{Download, Effect, Goal, Kind, Route, Session};
 use crate::trace::Report;
 use crate::{Finding, export};
@@ -46,6 +46,7 @@ impl Engine {
 
     /// A replay of `log` with the settings of `link`, at step 0.
     pub fn replay(link: &str, log: &Log) -> Result<Engine, JsError> {
+        require_whole_module();
         let (route, log) = (checked(link)?, log.shared());
         if route.lab.name != log.lab {
             return Err(refusal(format!("This is a log for the {} lab.", log.lab)));
@@ -141,6 +142,7 @@ impl Engine {
 
     /// The run's corrections as a C header.
     pub fn header(&mut self) -> Result<String, JsError> {
+        require_whole_module();
         Ok(export::header(&mut self.0)?)
     }
 }

@@ -6,8 +6,7 @@ use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, FileReaderSync};
 
-use super::to_js;
-use crate::lab::IS_LIGHT;
+use super::{require_whole_module, to_js};
 use crate::trace::{self, ImportError, Mapping, Request, Source};
 
 /// Each slice of a file is a round trip to the browser's main process, so slices grow to this.
@@ -59,6 +58,7 @@ impl Files {
         mapping: Option<String>,
         settings: Option<String>,
     ) -> Result<JsValue, JsError> {
+        require_whole_module();
         let refuse = |error: ImportError| JsError::new(error.message());
         let mapping = mapping.as_deref().map(Mapping::from_json).transpose().map_err(refuse)?;
         let settings = serde_json::from_str(settings.as_deref().unwrap_or("[]"))?;
@@ -69,10 +69,7 @@ impl Files {
 
 impl Files {
     pub(super) fn sources(&self) -> Vec<&dyn Source> {
-        // All reading starts here, so this keeps it out of the light module.
-        if IS_LIGHT {
-            wasm_bindgen::throw_str("The light module reads no files.");
-        }
+        require_whole_module();
         self.0.iter().map(|file| file as &dyn Source).collect()
     }
 }

@@ -8,6 +8,7 @@ use wasm_bindgen::prelude::*;
 
 use super::from_js;
 use super::import::Files;
+use super::require_whole_module;
 use crate::trace::{self, ImportError, Mapping, Request};
 
 #[wasm_bindgen]
@@ -33,6 +34,7 @@ impl Log {
         request: JsValue,
         progress: Option<Function>,
     ) -> Result<Log, JsValue> {
+        require_whole_module();
         let RequestFields { lab, mapping, settings } = from_js(request)?;
         let mapping = mapping.as_deref().map(Mapping::from_json).transpose().map_err(thrown)?;
         let mut report = |fraction: f64| {

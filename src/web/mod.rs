@@ -23,6 +23,7 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 
 use crate::lab::{self, LABS};
+use crate::light::IS_LIGHT;
 
 /// Fresh seeds stay below this, so that a class can copy one from the board.
 const FRESH_SEEDS: u32 = 1_000_000;
@@ -72,6 +73,14 @@ fn to_js(value: &impl Serialize) -> JsValue {
 
 fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, JsError> {
     serde_wasm_bindgen::from_value(value).map_err(|error| JsError::new(&error.to_string()))
+}
+
+/// Begins each export that serves only logs, and so keeps its code out of the light module.
+#[inline]
+fn require_whole_module() {
+    if IS_LIGHT {
+        wasm_bindgen::throw_str("The light module only simulates.");
+    }
 }
 
 /// A sentence for the user, to be thrown.

@@ -6,7 +6,7 @@ use regex_lite::Regex;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use super::{from_js, refusal, to_js};
+use super::{from_js, refusal, require_whole_module, to_js};
 use crate::trace;
 
 /// What a field can be: the group that it is listed under, its role, and its label.
@@ -32,12 +32,14 @@ const MEANINGS: [(&str, &str, &str); 16] = [
 /// Every `[group, role, label]` that a field can be given.
 #[wasm_bindgen(js_name = fieldMeanings)]
 pub fn field_meanings() -> JsValue {
+    require_whole_module();
     to_js(&MEANINGS)
 }
 
 /// `line` in pieces. Those at odd places are its fields, and the others are the text between.
 #[wasm_bindgen(js_name = linePieces)]
 pub fn line_pieces(line: &str) -> Vec<String> {
+    require_whole_module();
     let cuts = trace::line_fields(line).into_iter().flat_map(|field| [field.start, field.end]);
     let cuts: Vec<usize> = [0].into_iter().chain(cuts).chain([line.len()]).collect();
     cuts.windows(2).map(|piece| line[piece[0]..piece[1]].into()).collect()
@@ -52,6 +54,7 @@ struct Keys<'a> {
 /// The keys of a mapping that read lines like `line`. `roles` has the role of each field, or "".
 #[wasm_bindgen(js_name = pointedMapping)]
 pub fn pointed_mapping(line: &str, roles: JsValue) -> Result<JsValue, JsError> {
+    require_whole_module();
     let roles: Vec<String> = from_js(roles)?;
     let fields = trace::line_fields(line).into_iter().zip(&roles);
     let (spans, roles): (Vec<_>, Vec<_>) = fields.filter(|(_, role)| !role.is_empty()).unzip();

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use crate::analysis::sensors::wording::list_item;
 use crate::finding::for_page;
+use crate::format::list_item;
 use crate::lab::{Answer, Kind, RowChoice, Session, Value};
 use crate::scene::{Row, Table};
 use crate::{Error, Finding};
@@ -72,7 +72,7 @@ struct Grid {
 
 impl Summary {
     pub fn of(session: &mut Session) -> Result<Self, Error> {
-        let results = session.results()?;
+        let results = session.results_to_show()?;
         let grid =
             |id, table, total| Grid::new(id, session.sorting().sorted(id, table), MAX_NODES, total);
         let with_nodes = results.estimators.iter().filter(|(_, each)| !each.nodes.is_empty());

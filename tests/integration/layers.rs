@@ -6,8 +6,8 @@ use motewise::lab::LABS;
 use regex_lite::Regex;
 
 /// What every layer may use. `Error`, `Finding` and `Severity` are the leaves' names at the root.
-const LEAVES: [&str; 8] =
-    ["numeric", "format", "sheet", "finding", "error", "Error", "Finding", "Severity"];
+const LEAVES: [&str; 9] =
+    ["numeric", "format", "sheet", "finding", "error", "light", "Error", "Finding", "Severity"];
 
 /// What each layer may use besides the leaves. The front ends may use anything.
 const LAYERS: [(&str, &[&str]); 11] = [

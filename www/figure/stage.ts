@@ -1,5 +1,6 @@
 /** The scene on show, and the one animation loop that keeps its figures up to date. */
 
+import { bindings } from "../module";
 import type { Painter } from "../wasm/motewise.js";
 import type { Point, Scene } from "./types";
 
@@ -19,7 +20,7 @@ export interface Look {
 export type Watcher = (settled: boolean) => void;
 
 export class Stage {
-  readonly painter: Painter;
+  painter: Painter = new (bindings().Painter)();
   /** The size of the picture that each mounted panel shows, which a saved one takes too. */
   readonly sizes = new Map<string, Point>();
   scene: Scene | null = null;
@@ -41,13 +42,13 @@ export class Stage {
   #settling = 0;
 
   /** `onBehind` hears whether some figure has yet to be brought up to date. */
-  constructor(painter: Painter, onBehind: (isBehind: boolean) => void) {
-    this.painter = painter;
+  constructor(onBehind: (isBehind: boolean) => void) {
     this.#onBehind = onBehind;
   }
 
   /** Shows a scene from the worker, gliding to it from the last one over `glideMs`. */
   load(bytes: Uint8Array, glideMs = 0): Scene {
+    this.#renewPainter();
     const duration = this.#stillness.matches ? 0 : glideMs;
     const scene: Scene = this.painter.load(bytes, duration > 0);
     this.scene = scene;
@@ -58,6 +59,7 @@ export class Stage {
 
   /** Shows a scene as a ghost under the live one, or stops doing so. */
   loadPinned(bytes: Uint8Array | null): Scene | null {
+    this.#renewPainter();
     this.#change();
     return this.painter.loadPinned(bytes);
   }
@@ -93,6 +95,15 @@ export class Stage {
     this.#owed.set(watcher, true);
     this.#onBehind(true);
     this.#requestFrame();
+  }
+
+  /** Once the whole module has come, its painter takes the next scene: only it can draw dates. */
+  #renewPainter(): void {
+    const { Painter } = bindings();
+    if (this.painter.constructor === Painter) return;
+    this.painter = new Painter();
+    this.painter.dark = this.look.dark;
+    this.painter.light(Uint32Array.from(this.lit));
   }
 
   #change(): void {

@@ -2,9 +2,9 @@
 
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { bindings } from "../module";
 import { sentence } from "../state/messages";
 import { count } from "../ui/LogCard";
-import { fieldMeanings, linePieces, pointedMapping } from "../wasm/motewise.js";
 import "./pointing.css";
 import type { FileMapping, FileView } from "./types";
 
@@ -29,7 +29,7 @@ export function Pointing({ file, onPoint }: Props): JSX.Element {
   const say = (text: string, next: Model): void => {
     setModel(next);
     try {
-      onPoint(next.roles.some(Boolean) ? pointedMapping(text, next.roles) : {});
+      onPoint(next.roles.some(Boolean) ? bindings().pointedMapping(text, next.roles) : {});
       setFailure(undefined);
     } catch (error) {
       setFailure(sentence(error));
@@ -62,7 +62,7 @@ function pieces(
   text: string,
   field: (text: string, index: number, count: number) => JSX.Element,
 ): (string | JSX.Element)[] {
-  const all = linePieces(text);
+  const all = bindings().linePieces(text);
   return all.map((piece, n) => (n % 2 ? field(piece, (n - 1) / 2, (all.length - 1) / 2) : piece));
 }
 
@@ -92,7 +92,7 @@ interface ModelProps {
 function ModelLine({ text, model, onChange }: ModelProps): JSX.Element {
   const line = useRef<HTMLElement>(null);
   useLayoutEffect(() => line.current?.querySelectorAll("select")[model.field]?.focus(), []);
-  const meanings: Meaning[] = fieldMeanings();
+  const meanings: Meaning[] = bindings().fieldMeanings();
   const groups = [...new Set(meanings.map(([group]) => group))];
   const choose = (field: number, role: string): void =>
     onChange({ ...model, field, roles: model.roles.map((old, n) => (n === field ? role : old)) });

@@ -3,7 +3,7 @@
 import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import type { Instrument, Stretch, TimeAxis } from "../figure";
 import { orderOf } from "../figure/Heading";
-import { readStretch, writeStretch } from "../wasm/motewise.js";
+import { bindings } from "../module";
 import type { Answer, AnswerNode } from "../worker/types";
 import { itemsOf, toggled } from "./actions";
 import { edit } from "./address";
@@ -42,7 +42,7 @@ function zoomTo(axis: TimeAxis, [from, to]: Stretch, isContinued = false): void 
   const [first, last] = axis.whole;
   const length = Math.max(to - from, axis.shortest);
   const start = Math.max(first, Math.min((from + to - length) / 2, last - length));
-  const text = length < last - first ? writeStretch(start, start + length, axis) : null;
+  const text = length < last - first ? bindings().writeStretch(start, start + length, axis) : null;
   edit([["zoom_to", text]], isContinued);
 }
 
@@ -51,7 +51,7 @@ export function resetZoom(): void {
 }
 
 function exclude(axis: TimeAxis, [from, to]: Stretch): void {
-  edit([["exclude", withStretch(writeStretch(from, to, axis))]], false);
+  edit([["exclude", withStretch(bindings().writeStretch(from, to, axis))]], false);
 }
 
 function withStretch(text: string): string {
@@ -65,7 +65,8 @@ export function restoreStretch(text: string): void {
 /** The link is asked, and not the scene, which may still show the zoom before. */
 function inView(axis: TimeAxis): Stretch {
   const [first, last] = axis.whole;
-  const [from = first, to = last] = readStretch(route.peek().values.zoom_to ?? "", axis) ?? [];
+  const [from = first, to = last] =
+    bindings().readStretch(route.peek().values.zoom_to ?? "", axis) ?? [];
   return [Math.max(from, first), Math.min(to, last)];
 }
 

@@ -2,7 +2,6 @@
 
 import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import { type Scene, Stage } from "../figure";
-import { Painter } from "../wasm/motewise.js";
 import type { About, Summary } from "../worker/types";
 
 /** Something that takes long enough to be shown, and can be cancelled. */
@@ -18,7 +17,7 @@ export const painting: Signal<boolean> = signal(false);
 /** Computed, so that it is not made before the module has loaded. */
 export const stage: ReadonlySignal<Stage> = computed(
   () =>
-    new Stage(new Painter(), (isBehind) => {
+    new Stage((isBehind) => {
       painting.value = isBehind;
     }),
 );

@@ -1,6 +1,6 @@
 /** The page's handle on one worker. */
 
-import { type Build, compiledModule } from "../module";
+import { type Build, moduleFor } from "../module";
 import type { Host } from "./host";
 import HostWorker from "./main?worker&inline";
 import type { Call, Reply } from "./types";
@@ -37,7 +37,7 @@ export class Runner {
       this.#end(new Crash(message || "The worker could not start."));
     // If this fails, so does every call, with the same reason.
     const fail = (error: Error): void => this.#end(error);
-    this.#started = compiledModule(build).then((module) => {
+    this.#started = moduleFor(build).then((module) => {
       const call: Call = { id: this.#calls++, method: "start", parameters: [module] };
       this.#pending.set(call.id, { resolve: () => {}, reject: fail });
       this.#worker.postMessage(call);

@@ -10,6 +10,7 @@ use crate::analysis::clocks::methods::{self, Method};
 use crate::analysis::clocks::problem::Problem;
 use crate::estimate::clocks::{Confidence, Solver};
 use crate::lab::Setup;
+use crate::light::Logged;
 use crate::observation::clocks::ClockLog;
 use crate::simulate::clocks::{Field, Layout, Truth, World};
 
@@ -33,7 +34,7 @@ pub struct Experiment {
 #[derive(Debug)]
 pub enum Source {
     Simulation(Simulation),
-    Log { has_interventions: bool },
+    Log { has_interventions: Logged<bool> },
 }
 
 /// What only a simulation has. Panels and scores read it, and estimators never do.
@@ -67,7 +68,11 @@ impl Experiment {
         let config: Config = setup.settings.typed();
         let problem = Problem::of_log(Rc::clone(log), config.options())?;
         let has_interventions = !setup.interventions.is_empty();
-        Self::new(config, problem, Source::Log { has_interventions })
+        Self::new(
+            config,
+            problem,
+            Source::Log { has_interventions: Logged::new(has_interventions) },
+        )
     }
 
     fn new(config: Config, problem: Problem, source: Source) -> Result<Self, Error> {

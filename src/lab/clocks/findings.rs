@@ -43,7 +43,8 @@ pub fn on_page(mut findings: Vec<Finding>, shown: &str, limit: &str) -> Vec<Find
 
 pub fn idle_interventions(experiment: &Experiment) -> Option<Finding> {
     let text = "`do` has no effect on a replay: a recording cannot be changed.";
-    let are_idle = matches!(experiment.source, Source::Log { has_interventions: true });
+    let are_idle =
+        matches!(&experiment.source, Source::Log { has_interventions } if **has_interventions);
     are_idle.then(|| Finding::warning("idle_setting", text))
 }
 

@@ -119,8 +119,8 @@ impl Run for State {
     }
 
     fn corrections(&self, _: &str) -> Option<Corrections> {
-        let best = self.estimators.best();
-        Corrections::of_clocks(self.problem(), &Report::of(&self.estimators), Some(best))
+        let report = (!self.experiment.is_simulated()).then(|| Report::of(&self.estimators))?;
+        Corrections::of_clocks(self.problem(), &report, Some(self.estimators.best()))
     }
 
     fn pace(&self) -> f64 {

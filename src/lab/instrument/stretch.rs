@@ -4,6 +4,7 @@ use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
 use crate::Error;
+use crate::light::IS_LIGHT;
 use crate::scene::TimeAxis;
 
 /// The units that an end may have, and their lengths in seconds. "ms" must be tried before "s".
@@ -64,7 +65,7 @@ impl Stretch {
 
 /// A date with an offset is moved to UTC, as the log's own dates were.
 fn date(text: &str) -> Option<DateTime> {
-    if text.parse::<f64>().is_ok() {
+    if IS_LIGHT || text.parse::<f64>().is_ok() {
         return None;
     }
     let instant = text.parse::<jiff::Timestamp>().ok();

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::config::Config;
 use super::extents::Extents;
 use crate::analysis::ranging::dataset::{Dataset, Link, Validation, named_node};
+use crate::light::Logged;
 use crate::observation::Nodes;
 use crate::observation::log::ranging::{Labels, RangingLog, Reading};
 use crate::simulate::ranging::{MAX_LINKS, MAX_READINGS, Signal, TooLarge, Truth};
@@ -21,7 +22,7 @@ pub enum Source {
     Simulation {
         devices: Vec<[Truth; 2]>,
     },
-    Log,
+    Log(Logged<()>),
 }
 
 pub struct Experiment {
@@ -35,12 +36,16 @@ pub struct Experiment {
 
 impl Experiment {
     pub fn replay(config: &Config, log: Rc<RangingLog>) -> Result<Self, Error> {
+        Self::new(config, log, Source::Log(Logged::new(())))
+    }
+
+    fn new(config: &Config, log: Rc<RangingLog>, source: Source) -> Result<Self, Error> {
         let dataset = Dataset::new(&log, &config.options())?;
         let arrived = match &dataset.validation {
             Validation::Newcomer { arrived, .. } => arrived.clone(),
             _ => by_transmitter(&dataset.links),
         };
-        Ok(Self { source: Source::Log, log, extents: Extents::of(&dataset), dataset, arrived })
+        Ok(Self { source, log, extents: Extents::of(&dataset), dataset, arrived })
     }
 
     /// Replays the log that the simulated network writes.
@@ -72,8 +77,7 @@ impl Experiment {
             positions: positions.collect(),
             ..RangingLog::default()
         };
-        let source = Source::Simulation { devices: simulation.devices };
-        Ok(Self { source, ..Self::replay(config, log.into())? })
+        Self::new(config, log.into(), Source::Simulation { devices: simulation.devices })
     }
 
     pub fn steps(&self) -> usize {
@@ -93,7 +97,7 @@ impl Experiment {
     pub fn true_devices(&self) -> Option<&[[Truth; 2]]> {
         match &self.source {
             Source::Simulation { devices } => Some(devices),
-            Source::Log => None,
+            Source::Log(_) => None,
         }
     }
 }

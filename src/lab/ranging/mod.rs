@@ -119,7 +119,7 @@ impl Run for State {
         scene.findings =
             findings::on_screen(&self.experiment, frame.estimators, shown, &frame.config);
         scene.front(match self.experiment.source {
-            Source::Log => &["ranges", "errors", "residuals"],
+            Source::Log(_) => &["ranges", "errors", "residuals"],
             _ => &["stage", "ranges", "residuals"],
         });
         narration::describe(&frame, &mut scene);
@@ -135,14 +135,16 @@ impl Run for State {
     }
 
     fn answer(&self) -> Option<Answer> {
-        let Experiment { source: Source::Log, dataset, .. } = &*self.experiment else {
+        let Experiment { source: Source::Log(_), dataset, .. } = &*self.experiment else {
             return None;
         };
         Some(answer::of(dataset, &self.estimators.borrow().last(&self.experiment)))
     }
 
     fn corrections(&self, estimator: &str) -> Option<Corrections> {
-        let Experiment { log, dataset, .. } = &*self.experiment;
+        let Experiment { source: Source::Log(_), log, dataset, .. } = &*self.experiment else {
+            return None;
+        };
         Corrections::of_ranging(
             estimator,
             log,
@@ -152,7 +154,7 @@ impl Run for State {
     }
 
     fn time_zero(&self) -> Option<f64> {
-        matches!(self.experiment.source, Source::Log).then_some(0.0)
+        matches!(self.experiment.source, Source::Log(_)).then_some(0.0)
     }
 
     fn options(&self, key: &str) -> Vec<String> {

@@ -11,9 +11,11 @@ use crate::analysis::sensors::estimators::{Estimators, Problem, Tuning};
 use crate::analysis::sensors::graph;
 use crate::analysis::sensors::methods::{METHODS, Method};
 use crate::analysis::sensors::prepare::{Preparation, resolve};
-use crate::analysis::sensors::wording::list_item;
 use crate::estimate::sensors::Network;
+use crate::format::list_item;
 use crate::lab::{Intervention, Setup};
+use crate::light::Logged;
+use crate::numeric::order::Order;
 use crate::observation::Nodes;
 use crate::observation::log::sensors::SensorLog;
 use crate::simulate::sensors::{Layout, Radio, Shape, Truth, simulate};
@@ -25,7 +27,7 @@ pub(super) const CUT: &str = "cut";
 
 pub(super) enum Source {
     Simulation(Truth),
-    Log(Rc<SensorLog>),
+    Log(Logged<Rc<SensorLog>>),
 }
 
 pub(super) struct Experiment {
@@ -64,7 +66,7 @@ impl Experiment {
         let trusted: BTreeSet<usize> = trusted.collect::<Result<_, _>>()?;
         let columns = |log: &Preparation| log.columns_where(|each| trusted.contains(&each.series));
         let tuning = config.tuning(colocation.preparation.iter().flat_map(columns).collect());
-        Self::new(setup, config, Source::Log(log.clone()), colocation, tuning)
+        Self::new(setup, config, Source::Log(Logged::new(log.clone())), colocation, tuning)
     }
 
     fn new(
@@ -107,7 +109,7 @@ impl Experiment {
     /// The estimators that were asked for, the one to take home first. There is at least one.
     pub fn best_first(&self) -> Vec<&'static Method> {
         let mut methods = self.methods.clone();
-        methods.sort_by_key(|method| (!method.is_batch(), Reverse(method.index())));
+        methods.order_by_key(|method| (!method.is_batch(), Reverse(method.index())));
         methods
     }
 

@@ -104,13 +104,9 @@ impl Run for State {
     }
 
     fn corrections(&self, estimator: &str) -> Option<Corrections> {
+        let (log, _) = self.experiment.log()?;
         let nodes = self.nodes(self.experiment.best_first()[0]);
-        Corrections::of_sensors(
-            estimator,
-            self.experiment.log()?.0,
-            &self.experiment.colocation,
-            nodes,
-        )
+        Corrections::of_sensors(estimator, log, &self.experiment.colocation, nodes)
     }
 
     fn work(&self, _: Goal) -> Result<Option<Progress>, Error> {

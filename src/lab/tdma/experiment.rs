@@ -6,6 +6,7 @@ use super::settings::{Config, Layout, MAX_NODES};
 use crate::analysis::tdma::{Node, Options, crystals};
 use crate::estimate::tdma::{MAX_SKEW_PPM, Method};
 use crate::lab::Setup;
+use crate::light::Logged;
 use crate::observation::Nodes;
 use crate::observation::clocks::ClockLog;
 use crate::simulate::tdma::{Scenario, Schedule, random_skews};
@@ -42,7 +43,7 @@ pub enum Source {
     Random,
     Listed,
     /// They were estimated from a log of clocks, with these findings.
-    Log(Vec<Finding>),
+    Log(Logged<Vec<Finding>>),
 }
 
 impl Experiment {
@@ -80,7 +81,13 @@ impl Experiment {
         let measured = |node: Node| Some((node.id, node.skew_ppm?.value));
         let (ids, skews_ppm): (Vec<_>, _) = nodes.into_iter().filter_map(measured).unzip();
         let nodes = ids.iter().collect();
-        Self::new(setup.settings.typed(), setup.seed, Source::Log(findings), nodes, skews_ppm)
+        Self::new(
+            setup.settings.typed(),
+            setup.seed,
+            Source::Log(Logged::new(findings)),
+            nodes,
+            skews_ppm,
+        )
     }
 
     fn new(

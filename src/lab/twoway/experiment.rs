@@ -11,6 +11,7 @@ use crate::analysis::twoway::by_interest;
 use crate::analysis::twoway::methods::{ADAPTIVE, ANSWER, METHODS, Method};
 use crate::analysis::twoway::summary::Summary;
 use crate::lab::Setup;
+use crate::light::Logged;
 use crate::observation::twoway::TwowayLog;
 use crate::{Error, format};
 
@@ -39,7 +40,7 @@ pub struct Experiment {
 /// Each source has its background work, which all clones of a run share.
 pub enum Source {
     Simulation(Box<Simulation>, RefCell<Trials>),
-    Log(Replay),
+    Log(Logged<Replay>),
 }
 
 pub struct Replay {
@@ -78,7 +79,7 @@ impl Experiment {
             places: peer.points.iter().map(|point| point.time).collect(),
             peer,
             log: Some(log.clone()),
-            source: Source::Log(replay),
+            source: Source::Log(Logged::new(replay)),
         })
     }
 

@@ -117,7 +117,9 @@ impl Run for State {
     }
 
     fn corrections(&self, estimator: &str) -> Option<Corrections> {
-        let Experiment { log, peer, .. } = &*self.experiment;
+        let Experiment { source: Source::Log(_), log, peer, .. } = &*self.experiment else {
+            return None;
+        };
         let estimates = results::final_estimates(&self.snapshot(), self.experiment.lead());
         let peers = self.experiment.peers().into_iter().zip(estimates);
         Corrections::of_twoway(estimator, log.as_ref()?, &peer.row.id, peers)

@@ -120,7 +120,8 @@ impl Run for Stages {
     }
 
     fn corrections(&self, _: &str) -> Option<Corrections> {
-        let report = Report::of_batch(&self.solve().ok()?.batch);
+        let solved = self.solve().ok().filter(|_| !self.experiment.is_simulated())?;
+        let report = Report::of_batch(&solved.batch);
         Corrections::of_clocks(&self.experiment.problem, &report, None)
     }
 

@@ -1,0 +1,4 @@
+declare module "*/motewise.js?whole" {
+  const bindings: typeof import("./wasm/motewise.js");
+  export = bindings;
+}
