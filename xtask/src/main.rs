@@ -9,6 +9,7 @@ mod node;
 mod shell;
 mod ship;
 mod site;
+mod stages;
 mod toolchain;
 
 use std::process::ExitCode;
@@ -22,10 +23,11 @@ const USAGE: &str = "Usage: cargo xtask TASK
 
   serve [--port N]   build the page and serve it on this machine
   test               run every check: formats, linters, types, Rust and browser tests
+  test PART          run only the integration tests with PART in their names
   dist               write the site, the offline file and the npm package to dist/
   bench [NAME]...    measure the distributed build beside its peers, or time cold-serve or cold-test
   trial              install the packages outside the checkout and replay a log with each
-  build              rebuild the page quickly, with debug checks, in target/site/
+  build              rebuild the page quickly, with lints and overflow checks, in target/site/
   lint               run the format checks, linters and type check alone
   animation          redraw the README's moving picture, docs/clocks.svg
   compat             check the Rust API against every release, with cargo-semver-checks";
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
     let outcome = match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["serve", options @ ..] => serve(options),
         ["test"] => check::test(),
+        ["test", part] => check::test_part(part),
         ["dist"] => ship::dist(),
         ["prepare"] => ship::prepare(),
         ["bench", names @ ..] => bench::bench(names),
@@ -58,8 +61,18 @@ fn main() -> ExitCode {
 }
 
 fn serve(options: &[&str]) -> Result<()> {
-    site::module(Profile::Serve)?;
-    site::bundle(&target())?;
+    stages::run(&[
+        &[&[("Node.js", node::check_version)]],
+        &[
+            &[("the wasm module", || site::compile(Profile::Serve))],
+            &[("npm packages", node::install_packages), ("wasm-bindgen", site::build_bindgen)],
+        ],
+        &[&[("the bindings", || site::bind(Profile::Serve))]],
+        &[
+            &[("the site", || site::bundle_site(&target()))],
+            &[("the server", || site::bundle_package(&target()))],
+        ],
+    ])?;
     command("node", "").arg(target().join("npm/serve.js")).args(options).run()
 }
 

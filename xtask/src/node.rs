@@ -14,8 +14,7 @@ const OLDEST_NODE: (u32, u32) = (20, 19);
 const BROWSER_SETTING: &str = "MOTEWISE_CHROMIUM";
 const BROWSER_NAMES: [&str; 4] = ["chromium", "chromium-browser", "google-chrome", "chrome"];
 
-/// Installs the packages of the lock file, unless they are there already.
-pub fn install_packages() -> Result<()> {
+pub fn check_version() -> Result<()> {
     let (major, minor) = OLDEST_NODE;
     let advice =
         format!("install Node.js {major}.{minor} or later, with npm, from https://nodejs.org");
@@ -24,7 +23,12 @@ pub fn install_packages() -> Result<()> {
         version.trim_start_matches('v').split('.').map(|part| part.parse().unwrap_or(0));
     let found = (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0));
     ensure!(found >= OLDEST_NODE, "Node.js {version} is too old: {advice}");
+    Ok(())
+}
 
+/// Installs the packages of the lock file, unless they are there already.
+pub fn install_packages() -> Result<()> {
+    check_version()?;
     let lock = std::fs::read(root().join("package-lock.json"))?;
     let stamp = root().join("node_modules/.installed-lock.json");
     if std::fs::read(&stamp).ok().as_ref() != Some(&lock) {

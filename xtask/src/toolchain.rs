@@ -3,6 +3,7 @@
 //! Normally that is rustup's, with its wasm target. Where rustup cannot download the target,
 //! Debian's `rustc-web` is unpacked into the cache and builds the standard library from source.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -12,6 +13,8 @@ use crate::apt;
 use crate::shell::{Execute, cache, command, target};
 
 pub const TRIPLE: &str = "wasm32-unknown-unknown";
+
+pub const CLIPPY: &str = "clippy-driver";
 
 const DEBIAN_PACKAGES: &str = "rustc-web rust-web-src rust-web-clippy libstd-rust-web-dev";
 
@@ -70,18 +73,20 @@ impl Toolchain {
         Ok(cargo)
     }
 
-    /// Clippy on the library as the page compiles it, with warnings denied.
-    pub fn clippy(&self) -> Result<()> {
+    /// The clippy that matches its compiler.
+    pub fn clippy(&self) -> PathBuf {
         match self {
-            Self::Installed => self.cargo("clippy")?.args(["--", "-D", "warnings"]).run(),
-            // What `cargo clippy` does, but with the driver that matches this compiler.
-            Self::Unpacked(folder) => self
-                .cargo("check")?
-                .env("RUSTC_WORKSPACE_WRAPPER", folder.join("clippy-driver"))
-                .env("CLIPPY_ARGS", "-Dwarnings")
-                .run(),
+            Self::Installed => CLIPPY.into(),
+            Self::Unpacked(folder) => folder.join(CLIPPY),
         }
     }
+}
+
+/// Has `cargo` compile our own packages with this `clippy` in place of rustc, and refuse warnings.
+/// A separate `cargo clippy` would go through them and all their dependencies a second time.
+pub fn linted(mut cargo: Command, clippy: impl AsRef<OsStr>) -> Command {
+    cargo.env("RUSTC_WORKSPACE_WRAPPER", clippy).env("CLIPPY_ARGS", "-Dwarnings");
+    cargo
 }
 
 /// Apart from the native build, since two compilers would keep invalidating each other's work.
@@ -92,7 +97,7 @@ pub fn build_folder() -> PathBuf {
 fn unpack(folder: &Path) -> Result<()> {
     apt::unpack(DEBIAN_PACKAGES, folder)?;
     // `rustc` comes last: it marks the folder as complete.
-    for program in ["clippy-driver", "rustc"] {
+    for program in [CLIPPY, "rustc"] {
         let script = format!(
             "#!/bin/sh\nusr=\"$(dirname \"$0\")/usr\"\n\
              LD_LIBRARY_PATH=\"$usr/lib/$(uname -m)-linux-gnu:$usr/lib\" exec \"$usr/bin/{program}\" \"$@\"\n"
