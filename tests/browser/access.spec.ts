@@ -2,7 +2,7 @@
 
 import AxeBuilder from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
-import { button, expect, labs, open, settled, step, test } from "./support";
+import { button, expect, firstPreset, labs, open, settled, step, test } from "./support";
 
 const [first] = labs;
 
@@ -27,7 +27,7 @@ function overflowing(page: Page): Promise<string[]> {
 }
 
 for (const lab of labs) {
-  const link = `#/${lab.name}?preset=${lab.presets[0].name}&at=5`;
+  const link = firstPreset(lab, 5);
 
   test(`${lab.name}: axe finds nothing serious, in light or dark`, async ({ page }) => {
     await open(page, `${link}&figures=all`);

@@ -93,6 +93,11 @@ test("redrawing only what changed leaves nothing behind", async ({ page }) => {
   await page.mouse.move(0, 0);
   await expect(page.locator("tr.lit")).toHaveCount(0);
   await settled(page);
+  // A figure that is off the screen catches up only after 200 ms without a change.
+  await page.evaluate(
+    () => new Promise((done) => setTimeout(() => requestAnimationFrame(done), 250)),
+  );
+  await settled(page);
   const worst = await page.evaluate(() =>
     [...document.querySelectorAll("canvas")].slice(0, 5).map((element) => {
       const pixels = () =>

@@ -6,6 +6,7 @@ import {
   differences,
   download,
   expect,
+  firstPreset,
   labs,
   nativeResults,
   open,
@@ -40,7 +41,7 @@ for (const lab of labs) {
   });
 
   test(`${lab.name}: every preset opens, and its maths is typeset`, async ({ page }) => {
-    await open(page, `#/${lab.name}?at=0&maths=1`);
+    await open(page, `${firstPreset(lab, 0)}&maths=1`);
     for (const { name, title } of lab.presets) {
       await page.getByLabel("Preset", { exact: true }).selectOption({ label: title });
       await expect(page).toHaveURL(new RegExp(`preset=${name}`));
@@ -54,7 +55,7 @@ for (const lab of labs) {
 
   test(`${lab.name}: the tour asks and answers with live numbers`, async ({ page }) => {
     test.slow();
-    await open(page, `#/${lab.name}?at=0`);
+    await open(page, firstPreset(lab, 0));
     await button(page, "New here? Take the tour").click();
     const card = page.locator(".tour");
     for (const [index, step] of lab.tour.entries()) {
@@ -73,7 +74,7 @@ for (const lab of labs) {
   });
 
   test(`${lab.name}: the sample is one click away, and says what it is`, async ({ page }) => {
-    await open(page, `#/${lab.name}?at=0`);
+    await open(page, firstPreset(lab, 0));
     await page.getByLabel("Preset", { exact: true }).selectOption({ label: "Sample log" });
     const label = lab.sample.source.kind === "recorded" ? "Recorded" : "Simulated log";
     await expect(page.locator(".origin")).toHaveText(label);
@@ -87,7 +88,7 @@ for (const lab of labs) {
   });
 
   test(`${lab.name}: the first screen fills 1366×768, and play moves nothing`, async ({ page }) => {
-    await open(page, `#/${lab.name}?preset=${front.name}&at=1`);
+    await open(page, firstPreset(lab, 1));
     const boxes = () =>
       page
         .locator(".panel, .story, .transport")

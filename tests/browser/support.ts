@@ -14,6 +14,14 @@ initSync({ module: readFileSync(new URL("../../www/wasm/motewise_bg.wasm", impor
 /** The labs of the module under test. */
 export const labs: Lab[] = catalogue();
 
+/** Settings that spare a lab's long background work, for tests that do not look at its results. */
+const QUICK: Record<string, string> = { twoway: "&trials=10" };
+
+/** The link to a step of a lab's first preset. */
+export function firstPreset({ name, presets }: Lab, step: number): string {
+  return `#/${name}?preset=${presets[0].name}${QUICK[name] ?? ""}&at=${step}`;
+}
+
 /** How long a whole run may take. */
 const LONG = { timeout: 100_000 };
 
