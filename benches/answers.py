@@ -15,7 +15,7 @@ from statistics import median
 
 import numpy as np
 
-RUNS = 5
+RUNS = 11
 SENSORS = 20
 # Idle threads would count against the script's CPU time.
 ONE_THREAD = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}

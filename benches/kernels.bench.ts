@@ -36,6 +36,10 @@ const WORKLOADS: Workload[] = [
   { name: "reading", size: 2_300_000, tenth: 230_000, steps: 1, runs: 3, script: "Papa Parse" },
 ];
 
+const WHOLE = "dist/npm/motewise.wasm";
+/** What the site simulates with until a log is opened. */
+const LIGHT = "www/wasm/light.wasm";
+
 /** Answers must agree to this, relative to their size or to 1. */
 const TOLERANCE = 1e-8;
 
@@ -49,16 +53,19 @@ test.beforeAll(async () => {
 });
 
 /** In a process of its own, so that the first run finds nothing compiled. */
-async function inChromium(browser: Browser, path: string, job: Omit<Job, "file">): Promise<Done> {
+async function inChromium(
+  browser: Browser,
+  path: string,
+  job: Omit<Job, "file">,
+  module: string = WHOLE,
+): Promise<Done> {
   const page = await browser.newPage();
   const routes = page.context();
   await routes.route("**/bench.html", (route) =>
     route.fulfill({ contentType: "text/html", body: "<input type=file>" }),
   );
   await routes.route("**/worker.js", (route) => route.fulfill({ path: join(FOLDER, "worker.js") }));
-  await routes.route("**/motewise.wasm", (route) =>
-    route.fulfill({ path: "dist/npm/motewise.wasm" }),
-  );
+  await routes.route("**/motewise.wasm", (route) => route.fulfill({ path: module }));
   await page.goto("bench.html");
   await page.locator("input").setInputFiles(path);
   const done = await page.locator("input").evaluate((input: HTMLInputElement, job) => {
@@ -106,6 +113,13 @@ for (const { name, size, tenth, steps, runs, script } of WORKLOADS) {
       `${figure(time(large) / time(small))}× a tenth's`;
     report("Chromium", `${duration(time(wasm.runs))}, ${growth(wasm.runs, small.runs)}`);
     report("Chromium, first run", duration(time(wasm.runs.slice(0, 1))));
+    if (name !== "reading") {
+      const light = (await inChromium(browser, path, job, LIGHT)).runs;
+      report(
+        "the light module",
+        `${duration(time(light))}, first run ${duration(time(light.slice(0, 1)))}`,
+      );
+    }
     report(
       "native",
       `${duration(time(native))}, ${growth(native, natively(name, smallPath, runs))}`,
