@@ -14,8 +14,6 @@ const WIDEST_WANDER: f64 = 1e-3;
 const APART: f64 = 4.0;
 /// The usual rate is measured over strides of this part of the log, so that few span any one fault.
 const STRIDES: usize = 8;
-/// At most this many strides are measured.
-const ENOUGH_PAIRS: usize = 1 << 16;
 
 /// A spike lies this many robust deviations from the median, and at most this share are spikes.
 const SPIKE_DEVIATIONS: f64 = 10.0;
@@ -50,8 +48,7 @@ fn usual_rate(all: &[Exchange], [own, theirs]: [usize; 2], resolution: f64) -> O
         let advance = |stamp: usize| b.stamps()[stamp].seconds_since(a.stamps()[stamp]);
         advance(theirs) / advance(own) - 1.0
     };
-    let pairs = all.iter().zip(&all[stride..]).step_by(all.len().div_ceil(ENOUGH_PAIRS));
-    let skews = pairs.map(skew).filter(|skew| skew.is_finite());
+    let skews = all.iter().zip(&all[stride..]).map(skew).filter(|skew| skew.is_finite());
     let (usual, spread) = stats::median_and_sd(&mut skews.collect::<Vec<_>>())?;
     let span = all[all.len() - 1].time().seconds_since(all[0].time()) / STRIDES as f64;
     Some((usual, spread.max(resolution / span)))
