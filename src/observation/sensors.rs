@@ -78,8 +78,7 @@ impl Readings {
 
     /// The samples at which one sensor reported, each with its reading.
     pub fn series(&self, sensor: usize) -> impl Iterator<Item = (usize, f64)> {
-        let samples = if sensor < self.sensors { self.samples } else { 0 };
-        (0..samples).zip(self.column(sensor, 0)).filter_map(|(sample, raw)| Some((sample, raw?)))
+        (0..self.samples).filter_map(move |sample| Some((sample, self.get(sample, sensor)?)))
     }
 
     /// Calls `visit` with each sensor and its [`series`](Self::series). A pass down the table

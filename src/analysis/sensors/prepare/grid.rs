@@ -259,16 +259,12 @@ impl Grid {
             Some(last) if last.0 >= cell => {}
             _ => cells.push((cell, value)),
         };
-        let mut places = times.iter().map(|&time| (time, self.place(time))).peekable();
-        for (index, &value) in values.iter().enumerate() {
-            let Some((time, (cell, is_on_time))) = places.next() else { break };
+        for (index, (&time, &value)) in times.iter().zip(values).enumerate() {
+            let (cell, is_on_time) = self.place(time);
             put(cell, value, is_on_time);
-            let Some(&(next, (next_cell, is_next_on_time))) = places.peek() else { break };
-            let has_none_between = is_on_time && is_next_on_time && next_cell == cell + 1;
-            if has_none_between || next - time > SAME_RATE * self.step {
-                continue;
-            }
-            for between in cell..=next_cell {
+            let next = times.get(index + 1).filter(|&next| next - time <= SAME_RATE * self.step);
+            let Some(&next) = next else { continue };
+            for between in cell..=self.cell(next) {
                 let share = (self.time(between) - time) / (next - time);
                 if share > ON_TIME && share < 1.0 {
                     put(between, value + share * (values[index + 1] - value), true);
