@@ -3,7 +3,7 @@
 use crate::estimate::sensors::subsample;
 use crate::numeric::components;
 use crate::numeric::order::Order;
-use crate::numeric::stats::quantile;
+use crate::numeric::stats::quantiles;
 use crate::observation::sensors::Readings;
 
 /// Correlations are taken over at most this many samples, and fewer in a large network.
@@ -93,8 +93,8 @@ impl Correlations {
 /// `values` clipped at both ends and centred. NaN, which marks a gap, stays.
 pub(super) fn winsorised(mut values: Vec<f64>) -> Vec<f64> {
     let mut known: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
-    let cuts = [CLIPPED_SHARE, 0.5, 1.0 - CLIPPED_SHARE].map(|share| quantile(&mut known, share));
-    if let [Some(low), Some(middle), Some(high)] = cuts
+    let cuts = quantiles(&mut known, [CLIPPED_SHARE, 0.5, 1.0 - CLIPPED_SHARE]);
+    if let Some([low, middle, high]) = cuts
         && low < high
     {
         values.iter_mut().for_each(|value| *value = value.clamp(low, high) - middle);

@@ -8,7 +8,7 @@ use crate::analysis::sensors::spread::{Output, calibrated, uncalibrated};
 use crate::estimate::sensors::subsample;
 use crate::lab::instrument::in_view;
 use crate::numeric::order::Order;
-use crate::numeric::stats::{median, quantile};
+use crate::numeric::stats::{median, quantiles};
 use crate::observation::Timestamp;
 use crate::observation::sensors::Readings;
 
@@ -110,7 +110,7 @@ impl Overview {
         let all = before.iter().chain(&after).flatten().map(|point| point[1]);
         let mut all: Vec<f64> = all.filter(|value| value.is_finite()).collect();
         overview.difference_range =
-            [OFF_AXIS, 1.0 - OFF_AXIS].map(|share| quantile(&mut all, share).unwrap_or(0.0));
+            quantiles(&mut all, [OFF_AXIS, 1.0 - OFF_AXIS]).unwrap_or_default();
         overview
     }
 

@@ -1,7 +1,7 @@
 //! Telling clocks and counters, which only ever advance, from sensors.
 
 use super::{ENOUGH, MOST, names, thinned};
-use crate::numeric::stats::{median, median_and_sd, quantile};
+use crate::numeric::stats::{median, median_and_sd, quantiles};
 use crate::trace::sensors::Series;
 
 /// Stamps taken in a burst may be out of order by this share of the log's span.
@@ -25,7 +25,7 @@ pub fn is_count(series: &Series, may_be_swept: bool) -> bool {
 /// Whether the values go up and hardly ever down, in steps of any size.
 pub fn only_advances(values: &[f64]) -> bool {
     let values: Vec<f64> = thinned(values, MOST).copied().collect();
-    let [low, high] = [0.1, 0.9].map(|share| quantile(&mut values.clone(), share).unwrap_or(0.0));
+    let [low, high] = quantiles(&mut values.clone(), [0.1, 0.9]).unwrap_or_default();
     let [rises, falls] = [1.0, -1.0].map(|sign| {
         let steps = values.windows(2).map(|pair| sign * (pair[1] - pair[0]));
         steps.filter(|&step| step > JITTER * (high - low)).count()

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::formats::{RX, TX};
 use super::heading::{Form, Heading, Meaning};
 use crate::numeric::order::Order;
-use crate::numeric::stats::{median, median_and_sd, quantile};
+use crate::numeric::stats::{median, median_and_sd, quantiles};
 use crate::trace::Sample;
 use crate::trace::value::{Content, Mark, name, unit};
 
@@ -286,9 +286,7 @@ pub fn is_dbm(sample: &Sample, column: usize) -> bool {
 
 /// Whether a column has one number throughout, but for a stray line such as a footer.
 fn is_constant(sample: &Sample, column: usize) -> bool {
-    let mut numbers = sample.numbers(column);
-    let [low, high] = [0.02, 0.98].map(|share| quantile(&mut numbers, share));
-    low == high
+    quantiles(&mut sample.numbers(column), [0.02, 0.98]).is_none_or(|[low, high]| low == high)
 }
 
 /// The number of different texts that the rows have in these columns.

@@ -2,7 +2,7 @@
 
 use super::Reshaping;
 use super::propose::varies;
-use crate::numeric::stats::quantile;
+use crate::numeric::stats::quantiles;
 use crate::trace::Sample;
 use crate::trace::mapping::FileMapping;
 use crate::trace::ranging::{Candidates, Meaning, file_names, is_dbm};
@@ -117,7 +117,6 @@ fn reading(found: &Candidates) -> Option<usize> {
 }
 
 fn is_steady(sample: &Sample, column: usize) -> bool {
-    let mut numbers = sample.numbers(column);
-    let [low, high] = [0.25, 0.75].map(|share| quantile(&mut numbers, share));
-    low.zip(high).is_some_and(|(low, high)| high - low <= STEADY * high.abs())
+    let quartiles = quantiles(&mut sample.numbers(column), [0.25, 0.75]);
+    quartiles.is_some_and(|[low, high]| high - low <= STEADY * high.abs())
 }

@@ -67,8 +67,7 @@ pub fn skip_strays<T>(
 ) {
     let seconds = |row: &T| Some(of(row).0?.seconds_since(Timestamp::default()));
     let mut times: Vec<f64> = rows.iter().filter_map(seconds).collect();
-    let [Some(early), Some(late)] = [0.25, 0.75].map(|share| stats::quantile(&mut times, share))
-    else {
+    let Some([early, late]) = stats::quantiles(&mut times, [0.25, 0.75]) else {
         return;
     };
     let reach = (STRAY_LENGTHS * (late - early)).max(YEAR);

@@ -16,7 +16,7 @@ const VISIBLE_GAP: f64 = 0.004;
 /// From the quantile `tail` of the finite `values` to the one as far from the top.
 pub fn bulk(values: impl Iterator<Item = f64>, tail: f64) -> [f64; 2] {
     let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-    [tail, 1.0 - tail].map(|fraction| stats::quantile(&mut values, fraction).unwrap_or(0.0))
+    stats::quantiles(&mut values, [tail, 1.0 - tail]).unwrap_or_default()
 }
 
 /// A range with this share of its width added at each end, and never less than a nanosecond.

@@ -126,8 +126,8 @@ fn percentiles(now: &Snapshot) -> Vec<[f64; 4]> {
             let some = stretch.iter().step_by(length.div_ceil(MAX_PER_STRETCH));
             let mut trips: Vec<f64> =
                 some.filter(|it| !it.has_wrong_stamp).map(|it| it.round_trip).collect();
-            let [low, median, high] = [0.05, 0.5, 0.95]
-                .map(|share| stats::quantile(&mut trips, share).unwrap_or(f64::NAN));
+            let [low, median, high] =
+                stats::quantiles(&mut trips, [0.05, 0.5, 0.95]).unwrap_or([f64::NAN; 3]);
             rows.push([stretch[stretch.len() / 2].time, low, median, high]);
         }
         rows.push([f64::NAN; 4]);
